@@ -1,0 +1,36 @@
+import { checkCommand, type Command, parseCommand } from '../apdu/command.js';
+import type { Response } from '../apdu/response.js';
+import { Queue } from '../async/queue.js';
+import { CardframeError } from '../errors.js';
+import type { Channel } from '../plugin/card-plugin.js';
+import type { Clock } from '../services.js';
+import { withLogicalChannel } from '../transport/logical-channel.js';
+import { type Call, withCall } from './call.js';
+
+/** Sends one command, however many APDUs that takes, under the limits of a call. */
+export type Send = (command: Command, call: Call) => Promise<Response>;
+
+export function toCommand(command: Uint8Array | Command): Command {
+  if (command instanceof Uint8Array) return parseCommand(command);
+  if (typeof command !== 'object' || Array.isArray(command) || (command as unknown) === null) {
+    throw new CardframeError('INVALID_ARGUMENT', 'Give the command as a Uint8Array, or as { cla, ins, p1, p2 }.');
+  }
+  checkCommand(command);
+  return command;
+}
+
+/** Commands that are given at once go one by one, since nothing may come between a command and its GET RESPONSE. */
+export function createChannel(send: Send, call: Call, clock: Clock, queue = new Queue()): Channel {
+  const enqueue = (command: Command, limits: Call) => queue.run(() => send(command, limits), limits.cancellations);
+  return {
+    async transmit(input, options) {
+      const command = toCommand(input);
+      return await (options ? withCall(clock, options, call, (own) => enqueue(command, own)) : enqueue(command, call));
+    },
+    logicalChannel: (work) =>
+      withLogicalChannel(
+        (command) => enqueue(command, call),
+        (route) => work(createChannel((command, limits) => enqueue(route(command), limits), call, clock)),
+      ),
+  };
+}

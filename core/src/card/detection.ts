@@ -1,0 +1,93 @@
+import { attempt, bounded } from '../async/bounded.js';
+import { CardframeError, messageOf, toCardframeError } from '../errors.js';
+import type { CardPlugin, Channel, Detection, FeatureOffer } from '../plugin/card-plugin.js';
+import { createChannel } from './channel.js';
+import type { Link } from './link.js';
+import type { Transaction } from './transaction.js';
+
+export interface Recognition {
+  readonly atr: Uint8Array;
+  readonly types: readonly string[];
+  readonly offers: readonly FeatureOffer[];
+}
+
+export interface DetectionEvents {
+  readonly onBusy: () => void;
+  readonly onReached: () => void;
+  readonly onPluginError: (error: CardframeError, plugin: string) => void;
+}
+
+function checkDetection({ types, features }: Detection): void {
+  const isList = (value: unknown) => Array.isArray(value);
+  if (
+    !isList(types) ||
+    !isList(features) ||
+    features.some((each) => typeof each.create !== 'function' || !each.feature.id)
+  ) {
+    throw new TypeError('detect must return nothing, or { types: [...], features: [offer(...)] }');
+  }
+}
+
+async function ask(plugin: CardPlugin, link: Link, atr: Uint8Array, channel: Channel) {
+  const detection = await attempt(() => plugin.detect({ atr: atr.slice(), channel, services: link.settings.services }));
+  if (!detection) return undefined;
+  checkDetection(detection);
+  const read = link.identity.fingerprint ? undefined : detection.identify;
+  const value = await read?.(channel);
+  return { detection, fingerprint: read && value !== undefined ? { read, value } : undefined };
+}
+
+/** A plugin's own fault comes back as a value, and the next plugin has its turn. A fault of the card is thrown. */
+async function askInTime(plugin: CardPlugin, link: Link, transaction: Transaction) {
+  const { pluginTimeoutMs: ms, services } = link.settings;
+  const who = `The plugin "${plugin.name}"`;
+  const error = () =>
+    new CardframeError(
+      'TIMEOUT',
+      transaction.inFlight
+        ? `The card in "${link.reader}" did not finish answering in ${ms} ms. Insert it again, or raise pluginTimeoutMs.`
+        : `${who} did not finish in ${ms} ms. Mend it, or raise pluginTimeoutMs.`,
+    );
+  const channel = createChannel(transaction.send, link.call, services.clock);
+  const asking = ask(plugin, link, transaction.atr, channel).catch(
+    (cause: unknown) => new CardframeError('PLUGIN_FAILED', `${who} failed: ${messageOf(cause)}`, { cause }),
+  );
+  const outcome = await bounded(asking, [link.life], { clock: services.clock, ms, error }).catch((late: unknown) => {
+    if (transaction.inFlight || link.life.error) throw late;
+    return late as CardframeError;
+  });
+  if (transaction.failure) throw transaction.failure;
+  return outcome;
+}
+
+/** Asks every card plugin, each in a transaction of its own, and waits as long as the card is busy. */
+export async function recognise(link: Link, plugins: readonly CardPlugin[], atr: Uint8Array, events: DetectionEvents) {
+  const matched: CardPlugin[] = [];
+  const detections: Detection[] = [];
+  let failure: CardframeError | undefined;
+  try {
+    for (const plugin of plugins) {
+      link.vocabulary.plugins = [plugin];
+      const outcome = await link.transaction(
+        (transaction) => {
+          events.onReached();
+          atr = transaction.atr;
+          return askInTime(plugin, link, transaction);
+        },
+        link.call,
+        { busyTimeoutMs: Infinity, onBusy: events.onBusy },
+      );
+      if (outcome instanceof CardframeError) events.onPluginError(outcome, plugin.name);
+      else if (outcome) {
+        matched.push(plugin);
+        detections.push(outcome.detection);
+        link.identity.fingerprint ??= outcome.fingerprint;
+      }
+    }
+  } catch (error) {
+    failure = toCardframeError(error, 'READER_FAILED', `The reader "${link.reader}" failed`);
+  }
+  link.vocabulary.plugins = matched;
+  const types = [...new Set(detections.flatMap((detection) => detection.types))];
+  return { atr, types, offers: detections.flatMap((detection) => detection.features), failure };
+}

@@ -1,0 +1,84 @@
+/** Later releases may add codes, so give a `switch` over them a default. */
+export type ErrorCode =
+  | 'ABORTED'
+  | 'ACCESS_DENIED'
+  | 'AMBIGUOUS_CARD'
+  | 'BAD_DATA'
+  | 'BAD_RESPONSE'
+  | 'CARD_BUSY'
+  | 'CARD_DISCONNECTED'
+  | 'CARD_FILE_INVALID'
+  | 'CARD_MUTE'
+  | 'CARD_REFUSED'
+  | 'CARD_REMOVED'
+  | 'CARD_RESET'
+  | 'DRIVER_MISSING'
+  | 'FEATURE_MISSING'
+  | 'FILE_NOT_FOUND'
+  | 'INVALID_ARGUMENT'
+  | 'IO_FAILED'
+  | 'LIBRARY_MISSING'
+  | 'LISTENER_FAILED'
+  | 'NO_CARD'
+  | 'NO_READER'
+  | 'NOT_SUPPORTED'
+  | 'PIN_BLOCKED'
+  | 'PIN_INVALID'
+  | 'PIN_LAST_TRY'
+  | 'PIN_REQUIRED'
+  | 'PIN_WRONG'
+  | 'PLUGIN_FAILED'
+  | 'PLUGIN_INVALID'
+  | 'READER_FAILED'
+  | 'RECORD_NOT_FOUND'
+  | 'SERVICE_REFUSED'
+  | 'SERVICE_UNAVAILABLE'
+  | 'STOPPED'
+  | 'TIMEOUT'
+  | 'TRANSACTION_ENDED'
+  | 'UNEXPECTED';
+
+export interface ErrorDetails {
+  readonly cause?: unknown;
+  /** The status word with which the card refused. */
+  readonly sw?: number;
+  readonly triesLeft?: number;
+}
+
+const BRAND = Symbol.for('cardframe.error');
+
+export class CardframeError extends Error {
+  override readonly name = 'CardframeError';
+  readonly code: ErrorCode;
+  declare readonly sw?: number;
+  declare readonly triesLeft?: number;
+
+  constructor(code: ErrorCode, message: string, { cause, sw, triesLeft }: ErrorDetails = {}) {
+    super(message, { cause });
+    this.code = code;
+    if (sw !== undefined) this.sw = sw;
+    if (triesLeft !== undefined) this.triesLeft = triesLeft;
+    Object.defineProperty(this, BRAND, { value: true });
+  }
+
+  // A plugin may bring its own copy of the core, whose errors must still count as ours.
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (this !== CardframeError) return Function.prototype[Symbol.hasInstance].call(this, value);
+    return typeof value === 'object' && value !== null && BRAND in value;
+  }
+}
+
+export function hasCode<C extends ErrorCode>(error: unknown, ...codes: C[]): error is CardframeError & { code: C } {
+  return error instanceof CardframeError && codes.some((code) => code === error.code);
+}
+
+export function messageOf(error: unknown): string {
+  if (error instanceof Error) return error.message;
+  return typeof error === 'string' ? error : 'no reason was given';
+}
+
+/** Keeps a typed error as it is and wraps any other. */
+export function toCardframeError(error: unknown, code: ErrorCode, context: string): CardframeError {
+  if (error instanceof CardframeError) return error;
+  return new CardframeError(code, `${context}: ${messageOf(error)}`, { cause: error });
+}

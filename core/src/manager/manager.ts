@@ -1,0 +1,127 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import { bounded, deferred } from '../async/bounded.js';
+import { Cancellation, throwIfCancelled } from '../async/cancellation.js';
+import { withCall } from '../card/call.js';
+import type { Card } from '../card/card.js';
+import { CardframeError } from '../errors.js';
+import type { CallOptions } from '../features/call-options.js';
+import type { Feature } from '../features/feature.js';
+import { AdapterRun } from './adapter-run.js';
+import { compose, type Composition } from './composition.js';
+import { type EventName, Events, type Listener } from './events.js';
+import type { ReaderManagerOptions } from './options.js';
+import { matchesReader, type Reader, type ReaderFilter } from './reader.js';
+
+export interface WaitOptions extends CallOptions {
+  readonly feature?: Feature<unknown>;
+  readonly reader?: ReaderFilter;
+}
+
+export interface StopOptions {
+  /** Does not wait for the calls under way; they reject with `STOPPED`. */
+  readonly immediate?: boolean;
+}
+
+/** From one `start` to its `stop`. */
+interface Run {
+  readonly adapters: readonly AdapterRun[];
+  readonly started: Promise<void>;
+  readonly life: Cancellation;
+  stopped?: Promise<void>;
+}
+
+export class ReaderManager implements AsyncDisposable {
+  readonly #composition: Composition;
+  readonly #filter?: ReaderFilter;
+  readonly #events: Events;
+  #run?: Run;
+
+  constructor(options: ReaderManagerOptions = {}) {
+    this.#composition = compose(options, (error) => void this.#events.emit('readerError', { error }));
+    this.#events = new Events(this.#composition.settings.services.logger);
+    this.#filter = options.readers;
+  }
+
+  get readers(): readonly Reader[] {
+    return this.#run?.adapters.flatMap((adapter) => adapter.readers) ?? [];
+  }
+
+  /** The announced cards that have neither left nor been disconnected. */
+  get cards(): readonly Card[] {
+    return this.#run?.adapters.flatMap((adapter) => adapter.cards).filter((card) => card.connected) ?? [];
+  }
+
+  on<E extends EventName>(name: E, listener: Listener<E>): this {
+    this.#events.add('on', name, listener);
+    return this;
+  }
+
+  once<E extends EventName>(name: E, listener: Listener<E>): this {
+    this.#events.add('once', name, listener);
+    return this;
+  }
+
+  off<E extends EventName>(name: E, listener: Listener<E>): this {
+    this.#events.remove(name, listener);
+    return this;
+  }
+
+  /** The same as `off`. Node's `events.once` and `events.on` need this name. */
+  removeListener<E extends EventName>(name: E, listener: Listener<E>): this {
+    return this.off(name, listener);
+  }
+
+  /** Resolves once the present readers and cards are announced, except busy cards. Failures come as `readerError`. */
+  start(): Promise<void> {
+    return (this.#run && !this.#run.stopped ? this.#run : this.#begin()).started;
+  }
+
+  /** Lets the calls under way finish, lets go of every card, and stops the adapters. */
+  stop({ immediate = false }: StopOptions = {}): Promise<void> {
+    const run = this.#run;
+    if (!run) return Promise.resolve();
+    if (run.stopped) return run.stopped;
+    const stopped = deferred<unknown>();
+    run.stopped = stopped.promise.then(() => undefined);
+    const reason = new CardframeError('STOPPED', 'The manager has stopped. Start it again to use cards.');
+    run.life.cancel(reason);
+    stopped.resolve(Promise.all(run.adapters.map((adapter) => adapter.stop(reason, immediate))));
+    return run.stopped;
+  }
+
+  /** Gives a fitting card that is in already, or waits for one. Starts a manager that has never been started. */
+  waitForCard(options: WaitOptions = {}): Promise<Card> {
+    const { feature, reader } = options;
+    const fits = (card: Card) =>
+      card.connected && (!feature || card.features.has(feature)) && matchesReader(reader, card.reader);
+    const { life } = this.#run ?? this.#begin();
+    const { clock } = this.#composition.settings.services;
+
+    return withCall(clock, options, { cancellations: [life], timed: false }, async ({ cancellations }) => {
+      throwIfCancelled(cancellations);
+      const present = this.cards.find(fits);
+      if (present) return present;
+      const { promise, resolve } = deferred<Card>();
+      const listener: Listener<'cardInserted'> = ({ card }) => {
+        if (fits(card)) resolve(card);
+      };
+      this.on('cardInserted', listener);
+      return bounded(promise, cancellations).finally(() => this.off('cardInserted', listener));
+    });
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.stop();
+  }
+
+  #begin(): Run {
+    const { adapters: plugins, ...shared } = this.#composition;
+    const adapters = plugins.map(
+      (adapter) => new AdapterRun({ ...shared, adapter, events: this.#events }, this.#filter),
+    );
+    const started = Promise.resolve(this.#run?.stopped).then(async () => {
+      await Promise.all(adapters.map((adapter) => adapter.start()));
+    });
+    return (this.#run = { adapters, started, life: new Cancellation() });
+  }
+}
