@@ -1,0 +1,141 @@
+import { statSync } from 'node:fs';
+import { mkdir, open, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import {
+  CardframeError,
+  type EmulatedCard,
+  type Emulator,
+  type Json,
+  type StorableCard,
+  toCardframeError,
+} from '@cardframe/core';
+import { decodeText, formatCardFile, invalidFile, parseCardFile, patchCardFile } from './card-format.js';
+
+const MAX_FILE_BYTES = 16 << 20;
+
+/** Differs whenever the file may have changed. */
+export function stampOf(path: string): string | undefined {
+  try {
+    const { ino, size, mtimeNs, ctimeNs } = statSync(path, { bigint: true });
+    return [ino, size, mtimeNs, ctimeNs].join();
+  } catch {
+    return undefined;
+  }
+}
+
+async function readText(path: string): Promise<string> {
+  try {
+    const status = await stat(path);
+    if (!status.isFile()) throw invalidFile(path, 'not a regular file.');
+    if (status.size > MAX_FILE_BYTES) throw invalidFile(path, 'a card file has at most 16 MiB.');
+    return decodeText(await readFile(path));
+  } catch (error) {
+    throw toCardframeError(error, 'IO_FAILED', `Cannot read the card file ${path}`);
+  }
+}
+
+async function replaceAtomically(path: string, text: string): Promise<void> {
+  const target = await realpath(path);
+  const temporary = join(dirname(target), `.${basename(target)}.${crypto.randomUUID()}`);
+  try {
+    const handle = await open(temporary, 'wx', (await stat(target)).mode & 0o777);
+    try {
+      await handle.writeFile(text);
+      await handle.sync();
+    } finally {
+      await handle.close();
+    }
+    await rename(temporary, target);
+  } finally {
+    await rm(temporary, { force: true });
+  }
+}
+
+/** An emulated card whose writes reach its file before they are answered. */
+export class CardFile implements EmulatedCard {
+  #saved: { text: string; state: Json; revision: number };
+  #stamp?: string;
+  #writing: Promise<unknown> = Promise.resolve();
+  #lost = false;
+
+  private constructor(
+    readonly path: string,
+    private readonly card: StorableCard,
+    text: string,
+    stamp?: string,
+  ) {
+    this.#saved = { text, state: card.save(), revision: card.revision };
+    this.#stamp = stamp;
+  }
+
+  static async open(path: string, emulators: readonly Emulator[]): Promise<CardFile> {
+    const stamp = stampOf(path);
+    const text = await readText(path);
+    return new CardFile(path, parseCardFile(path, text, emulators), text, stamp);
+  }
+
+  get atr(): Uint8Array {
+    return this.card.atr;
+  }
+
+  reset(): void {
+    this.card.reset?.();
+  }
+
+  /** Whether the file still holds this card. Touching it, or saving it unchanged, is no swap. */
+  async isCurrent(): Promise<boolean> {
+    await this.#writing;
+    const stamp = stampOf(this.path);
+    if (!this.#lost && stamp !== this.#stamp) {
+      const saved = this.#saved;
+      const text = await readText(this.path).catch(() => undefined);
+      await this.#writing;
+      if (saved !== this.#saved) return this.isCurrent();
+      if (text === saved.text) this.#stamp = stamp;
+      else this.#lost = true;
+    }
+    return !this.#lost;
+  }
+
+  async process(command: Uint8Array): Promise<Uint8Array> {
+    const response = await this.card.process(command);
+    if (this.card.revision === this.#saved.revision) return response;
+    if (!(await this.isCurrent())) {
+      throw new CardframeError(
+        'CARD_REMOVED',
+        `${this.path} was changed or removed, so the card's write was not saved.`,
+      );
+    }
+    const saving = this.#save();
+    this.#writing = saving.catch(() => undefined);
+    await saving;
+    return response;
+  }
+
+  async #save(): Promise<void> {
+    const { revision } = this.card;
+    const state = this.card.save();
+    try {
+      const text = patchCardFile(this.#saved.text, this.#saved.state, state);
+      if (text !== this.#saved.text) await replaceAtomically(this.path, text);
+      this.#saved = { text, state, revision };
+    } catch (error) {
+      // The card in memory is now ahead of its file, so it has to be loaded again.
+      this.#lost = true;
+      throw toCardframeError(error, 'IO_FAILED', `Cannot save the card file ${this.path}`);
+    }
+  }
+}
+
+/** Makes a card file, and the folders above it. It never replaces a file. */
+export async function writeCardFile(path: string, card: StorableCard): Promise<void> {
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(path, formatCardFile(card), { flag: 'wx' });
+  } catch (error) {
+    if (stampOf(path) === undefined) throw toCardframeError(error, 'IO_FAILED', `Cannot write the card file ${path}`);
+    throw new CardframeError('IO_FAILED', `${path} exists already. Remove it, or choose another name.`, {
+      cause: error,
+    });
+  }
+}
