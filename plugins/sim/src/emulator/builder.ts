@@ -1,0 +1,108 @@
+import { CardframeError, encodeTlv, fromHex, hasCode, type StorableCard, toHex } from '@cardframe/core';
+import { EmulatedSim } from './card.js';
+import { encodeName, packDigits, padded } from './encode.js';
+import { phonebookFiles, type SimContact } from './phonebook.js';
+import { parseSimState, type SimFileState } from './state.js';
+
+export interface SimOptions {
+  /** Default: `uicc`. */
+  readonly generation?: 'gsm' | 'uicc';
+  readonly contacts?: readonly SimContact[];
+  /** The number of records in EF.ADN. Default: 250. */
+  readonly capacity?: number;
+  /** Switches PIN1 on. Without it, PIN1 is 1234 and switched off. */
+  readonly pin?: string;
+  readonly triesLeft?: number;
+  /** Default: 12345678. */
+  readonly puk?: string;
+  /** Default: a random one, so that two cards differ. */
+  readonly iccid?: string;
+  readonly imsi?: string;
+  /** What EF.AD says; `null` leaves the byte out. Default: 2. */
+  readonly mncLength?: 2 | 3 | null;
+  readonly providerName?: string;
+  readonly atr?: string;
+  /** More files. One with the path of a built file takes its place. */
+  readonly files?: readonly SimFileState[];
+}
+
+const USIM_AID = 'A0000000871002FFFFFFFF8907090000';
+const ATRS = { gsm: '3B024353', uicc: '3B9796801FC78031E073FE211BBF' };
+const SPN_NAME_BYTES = 16;
+
+const hex = (bytes: number[]) => toHex(Uint8Array.from(bytes));
+
+/** In the range of test networks, with the Luhn digit of ITU-T E.118. */
+function randomIccid(): string {
+  const digits = [8, 9, 0, 0, 1, 0, 1, ...crypto.getRandomValues(new Uint8Array(11)).map((byte) => byte % 10)];
+  const sum = digits.reduce(
+    (total, digit, index) => total + (index % 2 ? ((digit * 2) % 10) + Math.floor(digit / 5) : digit),
+    0,
+  );
+  return [...digits, (10 - (sum % 10)) % 10].join('');
+}
+
+function check(fine: boolean, problem: string): void {
+  if (!fine) throw new CardframeError('INVALID_ARGUMENT', problem);
+}
+
+function networkFiles(directory: string, options: SimOptions): SimFileState[] {
+  const { imsi = '001010123456789', mncLength = 2, providerName = 'Cardframe' } = options;
+  const name = encodeName(providerName);
+  check(/^\d{6,15}$/.test(imsi), 'An IMSI has 6 to 15 digits.');
+  check(name.length <= SPN_NAME_BYTES, `A provider name has at most ${SPN_NAME_BYTES} bytes.`);
+  const digits = packDigits((imsi.length % 2 ? '9' : '1') + imsi);
+  return [
+    { path: `${directory}/6F07`, data: hex(padded([digits.length, ...digits], 9)), update: 'admin' },
+    { path: `${directory}/6F46`, data: hex([0, ...padded(name, SPN_NAME_BYTES)]), read: 'always', update: 'admin' },
+    {
+      path: `${directory}/6FAD`,
+      data: hex([0, 0, 0, ...(mncLength ? [mncLength] : [])]),
+      read: 'always',
+      update: 'admin',
+    },
+  ];
+}
+
+function usimFiles(options: SimOptions): SimFileState[] {
+  const application = encodeTlv(0x61, encodeTlv(0x4f, fromHex(USIM_AID)), encodeTlv(0x50, encodeName('USIM')));
+  const records = { 1: toHex(application) };
+  return [
+    { path: '3F00/2F00', recordLength: 38, recordCount: 2, records, sfi: 30, read: 'always', update: 'admin' },
+    ...networkFiles(`3F00/${USIM_AID}`, options),
+  ];
+}
+
+/** Makes an emulated SIM. */
+export function simCard(options: SimOptions = {}): StorableCard {
+  const {
+    generation = 'uicc',
+    contacts = [],
+    capacity = 250,
+    pin,
+    triesLeft,
+    puk,
+    iccid = randomIccid(),
+    files = [],
+  } = options;
+  check(/^[\dA-F]{1,20}$/i.test(iccid), 'An ICCID has at most 20 digits.');
+  check(Number.isInteger(capacity) && capacity >= 1 && capacity <= 254, 'The capacity is from 1 to 254 contacts.');
+  const built: SimFileState[] = [
+    { path: '3F00/2FE2', data: hex(packDigits(iccid, 10)), read: 'always', update: 'never' },
+    ...phonebookFiles(contacts, capacity),
+    ...networkFiles('3F00/7F20', options),
+    ...(generation === 'uicc' ? usimFiles(options) : []),
+  ];
+  const state = {
+    generation,
+    atr: options.atr ?? ATRS[generation],
+    pin1: { value: pin ?? '1234', enabled: pin !== undefined, triesLeft, puk },
+    files: [...built.filter(({ path }) => !files.some((own) => own.path.toUpperCase() === path)), ...files],
+  };
+  try {
+    return new EmulatedSim(parseSimState(state));
+  } catch (cause) {
+    if (!hasCode(cause, 'CARD_FILE_INVALID')) throw cause;
+    throw new CardframeError('INVALID_ARGUMENT', `Cannot make this SIM: ${cause.message}`, { cause });
+  }
+}

@@ -1,0 +1,13 @@
+import type { Emulator } from '@cardframe/core';
+import { EmulatedSim } from './card.js';
+import { parseSimState } from './state.js';
+
+export { simCard, type SimOptions } from './builder.js';
+export type { SimContact } from './phonebook.js';
+export type { Access, SimFileState, SimPinState, SimState } from './state.js';
+
+/** Loads the card files whose emulator is `sim`. */
+export const simEmulator: Emulator = {
+  name: 'sim',
+  load: (state) => new EmulatedSim(parseSimState(state)),
+};

@@ -1,0 +1,68 @@
+import { type CallOptions, defineFeature, type Session } from '@cardframe/core';
+import { decodeIccid, decodeImsi, decodeMncLength, decodeSpn } from './codecs/identity.js';
+import { type FileSystem, type Generation, optional } from './file-system.js';
+import { Df, Ef } from './files.js';
+import { readWithAccess } from './pin.js';
+import type { Profile } from './profile.js';
+
+export interface Subscriber {
+  readonly imsi: string;
+  readonly mcc: string;
+  /** Absent when the card does not say whether it has two digits or three. */
+  readonly mnc?: string;
+}
+
+/** Each method returns nothing when the card has no such file, or a blank one. */
+export interface SimInfo {
+  readonly generation: Generation;
+  iccid(options?: CallOptions): Promise<string | undefined>;
+  /** Needs the PIN, if that is switched on. */
+  subscriber(options?: CallOptions): Promise<Subscriber | undefined>;
+  providerName(options?: CallOptions): Promise<string | undefined>;
+}
+
+export const SimInfo = defineFeature<SimInfo>('sim-info');
+
+const nonEmpty = (text: string | undefined) => (text === '' ? undefined : text);
+
+export async function readIccid(files: FileSystem): Promise<string | undefined> {
+  const bytes = await files.readBinary([Ef.ICCID], 10);
+  return nonEmpty(bytes && decodeIccid(bytes));
+}
+
+/** Reads a file of the USIM, or else of DF.GSM. */
+async function readNetworkFile(files: FileSystem, { usim }: Profile, fid: number, mostBytes: number) {
+  const usable = usim && (await optional(files.select([usim]))) ? [usim] : [];
+  for (const directory of [...usable, Df.GSM, Df.DCS1800]) {
+    const bytes = await files.readBinary([directory, fid], mostBytes);
+    if (bytes) return { bytes, directory };
+  }
+  return undefined;
+}
+
+async function readSubscriber(files: FileSystem, profile: Profile): Promise<Subscriber | undefined> {
+  const file = await readNetworkFile(files, profile, Ef.IMSI, 9);
+  const imsi = file && decodeImsi(file.bytes);
+  if (!imsi) return undefined;
+  const administrativeData = await optional(files.readBinary([file.directory, Ef.AD], 4));
+  const mncLength = administrativeData && decodeMncLength(administrativeData);
+  return { imsi, mcc: imsi.slice(0, 3), ...(mncLength && { mnc: imsi.slice(3, 3 + mncLength) }) };
+}
+
+async function readProviderName(files: FileSystem, profile: Profile): Promise<string | undefined> {
+  const file = await readNetworkFile(files, profile, Ef.SPN, 17);
+  return nonEmpty(file && decodeSpn(file.bytes).name);
+}
+
+export function simInfo(session: Session, profile: Profile): SimInfo {
+  const call =
+    <T>(read: (files: FileSystem, profile: Profile) => Promise<T>) =>
+    (options?: CallOptions) =>
+      readWithAccess(session, profile, (files) => read(files, profile), options);
+  return {
+    generation: profile.generation,
+    iccid: call(readIccid),
+    subscriber: call(readSubscriber),
+    providerName: call(readProviderName),
+  };
+}
