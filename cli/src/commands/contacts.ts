@@ -1,0 +1,32 @@
+import { AddressBook, type Card, type Contact } from '@cardframe/sdk';
+import { chooseCard } from '../choose-card.js';
+import type { Context } from '../context.js';
+import { printLine, printTable } from '../output.js';
+
+export function readContacts(context: Context, card: Card): Promise<Contact[]> {
+  return card.features.get(AddressBook).list({ signal: context.signal, onProgress: context.progress.update });
+}
+
+export function printContacts(contacts: readonly Contact[]): void {
+  if (contacts.length === 0) {
+    printLine('The card holds no contacts.');
+    return;
+  }
+  const rows = contacts.map(({ id, name, phones, emails, damaged }) => [
+    id,
+    name,
+    phones.map(({ number, label }) => (label ? `${number} (${label})` : number)).join(' / '),
+    emails.join(', '),
+    damaged ?? '',
+  ]);
+  const heading = ['ID', 'NAME', 'NUMBER', 'EMAIL', 'DAMAGE'];
+  const shown = (_: string, column: number) => column < 3 || rows.some((row) => row[column]);
+  printTable([heading, ...rows].map((row) => row.filter(shown)));
+}
+
+export async function listContacts(context: Context): Promise<void> {
+  const contacts = await readContacts(context, await chooseCard(context, AddressBook));
+  context.print(contacts, () => {
+    printContacts(contacts);
+  });
+}

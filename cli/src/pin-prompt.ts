@@ -1,0 +1,45 @@
+import { createInterface } from 'node:readline';
+import { CardframeError, type PinPrompt, type PinRequest, printable } from '@cardframe/sdk';
+
+function askHidden({ name, reader, triesLeft, signal }: PinRequest): Promise<string> {
+  // With no output stream, readline edits the line but echoes nothing.
+  const lines = createInterface({ input: process.stdin, terminal: true, historySize: 0, signal });
+  const tries = triesLeft === undefined ? '' : ` (${triesLeft} ${triesLeft === 1 ? 'try' : 'tries'} left)`;
+  process.stderr.write(printable(`${name} for ${reader}${tries}: `));
+  return new Promise((resolve) => {
+    let typed = '';
+    lines.on('line', (line) => {
+      typed = line;
+      lines.close();
+    });
+    lines.on('SIGINT', () => process.kill(process.pid, 'SIGINT'));
+    lines.on('close', () => {
+      process.stderr.write('\n');
+      resolve(typed);
+    });
+  });
+}
+
+export function pinFromEnvironment(): string | undefined {
+  const pin = process.env.CARDFRAME_PIN?.trim();
+  return pin === '' ? undefined : pin;
+}
+
+export function createPinPrompt(allowLastTry: boolean, beforeAsking: () => void): PinPrompt {
+  return async (request) => {
+    const { name, triesLeft } = request;
+    let pin = pinFromEnvironment();
+    const canAsk = pin !== undefined || process.stdin.isTTY;
+    if (canAsk && triesLeft === 1 && !allowLastTry) {
+      const message = `${name} has one try left, so it was not sent. If you are sure of it, add --allow-last-try.`;
+      throw new CardframeError('PIN_LAST_TRY', message, { triesLeft });
+    }
+    if (pin === undefined && canAsk) {
+      beforeAsking();
+      pin = (await askHidden(request)).trim();
+    }
+    if (!pin)
+      throw new CardframeError('PIN_REQUIRED', `The card needs ${name}. Set CARDFRAME_PIN, or type it on a terminal.`);
+    return { pin, allowLastTry };
+  };
+}

@@ -1,0 +1,83 @@
+import { createRequire } from 'node:module';
+import { VPCD_PORT } from '@cardframe/mock';
+import { Argument, Command, InvalidArgumentError, Option } from 'commander';
+import { listContacts } from './commands/contacts.js';
+import { demo } from './commands/demo.js';
+import { info } from './commands/info.js';
+import { CARD_TYPES, mockNew, mockServe } from './commands/mock.js';
+import { readers } from './commands/readers.js';
+import { send } from './commands/send.js';
+import { simInfo } from './commands/sim.js';
+import { watch } from './commands/watch.js';
+import type { Context } from './context.js';
+
+const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
+
+const collect = (value: string, earlier: readonly string[] = []) => [...earlier, value];
+
+function parsePort(text: string): number {
+  if (!/^\d{1,5}$/.test(text) || Number(text) < 1 || Number(text) > 0xffff) {
+    throw new InvalidArgumentError('A port is a whole number from 1 to 65535.');
+  }
+  return Number(text);
+}
+
+/** `run` gives a command its context and cleans up after it. */
+export function createProgram(
+  json: boolean,
+  run: (command: (context: Context) => Promise<void>) => Promise<void>,
+): Command {
+  const action =
+    <A extends unknown[]>(command: (context: Context, ...args: A) => Promise<void>) =>
+    (...args: A) =>
+      run((context) => command(context, ...args));
+
+  const program = new Command('cardframe')
+    .description('Reads smart cards. The PIN comes from CARDFRAME_PIN or a hidden prompt.')
+    .version(version)
+    .exitOverride()
+    .configureOutput({ outputError: () => undefined, writeErr: (help) => json || process.stderr.write(help) })
+    .configureHelp({ showGlobalOptions: true })
+    .option('--mock <dir>', 'use this rack folder instead of PC/SC')
+    .addOption(new Option('--driver <name>', 'the PC/SC adapter; with --mock, both at once').choices(['pcsclite']))
+    .option('--reader <text>', 'the reader whose name contains this')
+    .option('--plugin <name-or-path>', 'load another plugin; repeatable', collect)
+    .option('--wait', 'wait for a card if none is in')
+    .option('--allow-last-try', 'send the PIN even if only one try is left')
+    .option('--json', 'print one JSON value')
+    .option('--verbose', 'log every APDU on standard error')
+    .option('--record <file>', 'write the APDU log to a new file')
+    .option('--include-personal', 'leave personal data unmasked in the log; PINs and keys stay masked');
+
+  program.command('demo').description('read a SIM from a mock reader; needs no hardware').action(action(demo));
+  program.command('readers').description('list the readers').action(action(readers));
+  program.command('watch').description('print a line as readers and cards come and go').action(action(watch));
+  program.command('info').description("show a card's ATR, types and features").action(action(info));
+  program.command('send').description('send APDUs in one transaction').argument('<hex...>').action(action(send));
+
+  const contacts = program.command('contacts').description("work with a card's contacts");
+  contacts.command('list').description('list the contacts').action(action(listContacts));
+
+  const sim = program.command('sim').description('work with a SIM');
+  sim.command('info').description('show the ICCID, IMSI, provider and PIN state').action(action(simInfo));
+
+  const mock = program.command('mock').description('work with emulated cards');
+  mock
+    .command('new')
+    .description('make a card file')
+    .addArgument(
+      new Argument('<type>', 'sim and gsm make a 2G SIM, uicc and usim a UICC').choices(Object.keys(CARD_TYPES)),
+    )
+    .argument('<file>', 'such as rack/reader/name.card.json')
+    .option('--contact <name=number>', 'a contact, in place of the samples; repeatable', collect)
+    .option('--empty', 'leave out the sample contacts')
+    .option('--locked', 'switch the PIN on, and set it from CARDFRAME_PIN')
+    .action(action(mockNew));
+  mock
+    .command('serve')
+    .description('put a card file into a vpcd reader, for every PC/SC program to see')
+    .argument('<file>')
+    .option('--port <n>', "the reader's port", parsePort, VPCD_PORT)
+    .action(action(mockServe));
+  return program;
+}
