@@ -1,4 +1,4 @@
-import { readUint } from './bytes.js';
+import { readUint, toHex } from './bytes.js';
 import { CardframeError, hasCode } from './errors.js';
 
 export type ReaderType = 'contact' | 'contactless' | 'unknown';
@@ -14,6 +14,14 @@ export interface Atr {
   readonly checksum: 'valid' | 'invalid' | 'absent';
   /** Whether the historical bytes announce extended Lc and Le fields. */
   readonly extendedLength: boolean;
+  /** Present when the reader made this ATR up for a contactless card that takes no APDUs. */
+  readonly storageCard?: StorageCard;
+}
+
+/** PC/SC part 3, 3.1.3.2.3.2. The numbers are those of its supplement. */
+export interface StorageCard {
+  readonly standard: number;
+  readonly cardName: number;
 }
 
 export type InterfaceBytes = Partial<Record<'ta' | 'tb' | 'tc' | 'td', number>>;
@@ -31,6 +39,12 @@ function announcesExtendedLength(historical: Uint8Array): boolean {
     offset += 1 + (header & 0x0f);
   }
   return false;
+}
+
+/** An application identifier that starts with the RID of the PC/SC Workgroup. */
+function storageCardOf(historical: Uint8Array): Pick<Atr, 'storageCard'> {
+  if (historical.length < 11 || !/^804F..A000000306/.test(toHex(historical))) return {};
+  return { storageCard: { standard: readUint(historical, 8), cardName: readUint(historical, 9, 2) } };
 }
 
 export function parseAtr(bytes: Uint8Array): Atr {
@@ -62,6 +76,7 @@ export function parseAtr(bytes: Uint8Array): Atr {
     historicalBytes,
     checksum: named.every((protocol) => protocol === 0) ? 'absent' : sumsToZero ? 'valid' : 'invalid',
     extendedLength: announcesExtendedLength(historicalBytes),
+    ...storageCardOf(historicalBytes),
   };
 }
 

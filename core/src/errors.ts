@@ -3,6 +3,7 @@ export type ErrorCode =
   | 'ABORTED'
   | 'ACCESS_DENIED'
   | 'AMBIGUOUS_CARD'
+  | 'AUTHENTICATION_FAILED'
   | 'BAD_DATA'
   | 'BAD_RESPONSE'
   | 'CARD_BUSY'
@@ -12,8 +13,12 @@ export type ErrorCode =
   | 'CARD_REFUSED'
   | 'CARD_REMOVED'
   | 'CARD_RESET'
+  | 'CONTACT_NOT_FOUND'
+  | 'DECLINED'
+  | 'DOES_NOT_FIT'
   | 'DRIVER_MISSING'
   | 'FEATURE_MISSING'
+  | 'FILE_INVALID'
   | 'FILE_NOT_FOUND'
   | 'INVALID_ARGUMENT'
   | 'IO_FAILED'
@@ -27,10 +32,13 @@ export type ErrorCode =
   | 'PIN_LAST_TRY'
   | 'PIN_REQUIRED'
   | 'PIN_WRONG'
+  | 'PLAN_STALE'
   | 'PLUGIN_FAILED'
   | 'PLUGIN_INVALID'
+  | 'READ_ONLY'
   | 'READER_FAILED'
   | 'RECORD_NOT_FOUND'
+  | 'SECURE_CHANNEL_BROKEN'
   | 'SERVICE_REFUSED'
   | 'SERVICE_UNAVAILABLE'
   | 'STOPPED'
@@ -38,11 +46,17 @@ export type ErrorCode =
   | 'TRANSACTION_ENDED'
   | 'UNEXPECTED';
 
+/** One of several things that are wrong with an input. */
+export interface Problem {
+  readonly message: string;
+}
+
 export interface ErrorDetails {
   readonly cause?: unknown;
   /** The status word with which the card refused. */
   readonly sw?: number;
   readonly triesLeft?: number;
+  readonly problems?: readonly Problem[];
 }
 
 const BRAND = Symbol.for('cardframe.error');
@@ -52,12 +66,14 @@ export class CardframeError extends Error {
   readonly code: ErrorCode;
   declare readonly sw?: number;
   declare readonly triesLeft?: number;
+  declare readonly problems?: readonly Problem[];
 
-  constructor(code: ErrorCode, message: string, { cause, sw, triesLeft }: ErrorDetails = {}) {
+  constructor(code: ErrorCode, message: string, { cause, sw, triesLeft, problems }: ErrorDetails = {}) {
     super(message, { cause });
     this.code = code;
     if (sw !== undefined) this.sw = sw;
     if (triesLeft !== undefined) this.triesLeft = triesLeft;
+    if (problems !== undefined) this.problems = problems;
     Object.defineProperty(this, BRAND, { value: true });
   }
 

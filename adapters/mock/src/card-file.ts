@@ -71,7 +71,7 @@ export class CardFile implements EmulatedCard {
   static async open(path: string, emulators: readonly Emulator[]): Promise<CardFile> {
     const stamp = stampOf(path);
     const text = await readText(path);
-    return new CardFile(path, parseCardFile(path, text, emulators), text, stamp);
+    return new CardFile(path, await parseCardFile(path, text, emulators), text, stamp);
   }
 
   get atr(): Uint8Array {

@@ -40,7 +40,7 @@ function parseJson(path: string, text: string): unknown {
   throw invalidFile(path, `not valid JSON at ${place} (${fault}). Is it half written?`);
 }
 
-export function parseCardFile(path: string, text: string, emulators: readonly Emulator[]): StorableCard {
+export async function parseCardFile(path: string, text: string, emulators: readonly Emulator[]): Promise<StorableCard> {
   const file = parseJson(path, text);
   if (!isObject(file) || Array.isArray(file))
     throw invalidFile(path, 'expected an object with formatVersion, emulator and card.');
@@ -54,7 +54,7 @@ export function parseCardFile(path: string, text: string, emulators: readonly Em
   if (!emulator) throw invalidFile(path, `emulator: expected one of: ${emulators.map(({ name }) => name).join(', ')}.`);
   if (!isObject(file.card) || Array.isArray(file.card)) throw invalidFile(path, 'card: expected an object.');
   try {
-    return emulator.load(file.card);
+    return await emulator.load(file.card);
   } catch (error) {
     const problem = error instanceof Error ? error.message : 'not valid.';
     throw invalidFile(path, error instanceof CardframeError ? `card.${problem}` : `card: ${problem}`, error);

@@ -4,7 +4,8 @@ import { CardframeError } from '../errors.js';
 
 export const CHAINING_BIT = 0x10;
 export const MAX_LOGICAL_CHANNEL = 19;
-const READER_CLASS = 0xff;
+/** PC/SC part 3: the reader answers these itself. */
+export const READER_CLASS = 0xff;
 
 const isFurther = (cla: number) => (cla & 0x40) !== 0;
 const isGsm = (cla: number) => (cla & 0xf0) === 0xa0;

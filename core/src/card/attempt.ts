@@ -47,7 +47,7 @@ export class Attempt {
         throw new CardframeError('TRANSACTION_ENDED', 'This call has ended. Use a channel only inside its work.');
       return this.#watch(command, () => send(command, limits));
     };
-    const channel = createChannel(watched, call, this.card.settings.services.clock);
+    const channel = createChannel(watched, call, this.card);
     try {
       return await attempt(() => work({ ...channel, unlock: (reference) => this.#unlock(reference) }));
     } catch (error) {
@@ -67,12 +67,14 @@ export class Attempt {
 
   async #unlock(reference: PinReference): Promise<void> {
     if (this.#refusal) throw this.#refusal;
-    const { name } = reference;
+    const { name, kind = 'pin' } = reference;
     const triesLeft = (await reference.triesLeft()) ?? this.knownTries.get(name);
     if (triesLeft === 0) {
-      throw new CardframeError('PIN_BLOCKED', `${name} is blocked. Unblock it with the PUK.`, { triesLeft });
+      const advice = kind === 'puk' ? "Only the card's issuer can help." : 'Unblock it with the PUK.';
+      throw new CardframeError('PIN_BLOCKED', `${name} is blocked. ${advice}`, { triesLeft });
     }
     const { answer } = this;
+    if (!answer && kind === 'puk') throw new CardframeError('PIN_INVALID', `Give ${name} as a string.`);
     if (!answer || (answer.name ?? name) !== name) {
       this.need = { name, triesLeft };
       throw pinRequired(

@@ -48,7 +48,7 @@ export function createCard(reader: Reader, link: Link, { atr, types, offers }: R
       link.transaction(({ send }) => {
         const queue = new Queue();
         const features = new FeatureSet(offers, session.within(send, queue, call));
-        return attempt(() => work({ ...createChannel(send, call, clock, queue), features }));
+        return attempt(() => work({ ...createChannel(send, call, link, queue), features }));
       }, call),
     );
 

@@ -3,9 +3,11 @@ import type { Response } from '../apdu/response.js';
 import { Queue } from '../async/queue.js';
 import { CardframeError } from '../errors.js';
 import type { Channel } from '../plugin/card-plugin.js';
-import type { Clock } from '../services.js';
+import { withTrace } from '../trace/tracer.js';
 import { withLogicalChannel } from '../transport/logical-channel.js';
-import { type Call, withCall } from './call.js';
+import type { Transmit } from '../transport/transmit.js';
+import { type Call, UNLIMITED, withCall } from './call.js';
+import type { CardContext } from './transaction.js';
 
 /** Sends one command, however many APDUs that takes, under the limits of a call. */
 export type Send = (command: Command, call: Call) => Promise<Response>;
@@ -19,8 +21,22 @@ export function toCommand(command: Uint8Array | Command): Command {
   return command;
 }
 
+function throughLayer(send: Send, layer: (next: Transmit) => Transmit, card: CardContext): Send {
+  const { reader, vocabulary, settings } = card;
+  let current = UNLIMITED;
+  let transmit = layer((command) => send(toCommand(command), current));
+  if (settings.trace) {
+    transmit = withTrace(transmit, settings.trace, { reader, vocabulary, ...settings.services, inner: true });
+  }
+  return (command, call) => {
+    current = call;
+    return transmit(command);
+  };
+}
+
 /** Commands that are given at once go one by one, since nothing may come between a command and its GET RESPONSE. */
-export function createChannel(send: Send, call: Call, clock: Clock, queue = new Queue()): Channel {
+export function createChannel(send: Send, call: Call, card: CardContext, queue = new Queue()): Channel {
+  const { clock } = card.settings.services;
   const enqueue = (command: Command, limits: Call) => queue.run(() => send(command, limits), limits.cancellations);
   return {
     async transmit(input, options) {
@@ -30,7 +46,8 @@ export function createChannel(send: Send, call: Call, clock: Clock, queue = new 
     logicalChannel: (work) =>
       withLogicalChannel(
         (command) => enqueue(command, call),
-        (route) => work(createChannel((command, limits) => enqueue(route(command), limits), call, clock)),
+        (route) => work(createChannel((command, limits) => enqueue(route(command), limits), call, card)),
       ),
+    wrap: (layer) => createChannel(throughLayer(enqueue, layer, card), call, card),
   };
 }

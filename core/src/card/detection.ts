@@ -1,7 +1,9 @@
+import { READER_CLASS } from '../apdu/class-byte.js';
 import { attempt, bounded } from '../async/bounded.js';
+import { readerTypeOf, tryParseAtr } from '../atr.js';
 import { CardframeError, messageOf, toCardframeError } from '../errors.js';
 import type { CardPlugin, Channel, Detection, FeatureOffer } from '../plugin/card-plugin.js';
-import { createChannel } from './channel.js';
+import { createChannel, type Send } from './channel.js';
 import type { Link } from './link.js';
 import type { Transaction } from './transaction.js';
 
@@ -18,7 +20,7 @@ export interface DetectionEvents {
 }
 
 function checkDetection({ types, features }: Detection): void {
-  const isList = (value: unknown) => Array.isArray(value);
+  const isList = (value: unknown): boolean => Array.isArray(value);
   if (
     !isList(types) ||
     !isList(features) ||
@@ -29,12 +31,21 @@ function checkDetection({ types, features }: Detection): void {
 }
 
 async function ask(plugin: CardPlugin, link: Link, atr: Uint8Array, channel: Channel) {
-  const detection = await attempt(() => plugin.detect({ atr: atr.slice(), channel, services: link.settings.services }));
+  const readerType = link.readerType ?? readerTypeOf(atr);
+  const { services } = link.settings;
+  const detection = await attempt(() => plugin.detect({ atr: atr.slice(), readerType, channel, services }));
   if (!detection) return undefined;
   checkDetection(detection);
   const read = link.identity.fingerprint ? undefined : detection.identify;
   const value = await read?.(channel);
   return { detection, fingerprint: read && value !== undefined ? { read, value } : undefined };
+}
+
+/** A tap is brief, and some readers lose a storage card when it is sent an ISO 7816 probe. */
+function sendForDetection({ atr, send }: Transaction): Send {
+  if (!tryParseAtr(atr)?.storageCard) return send;
+  return (command, call) =>
+    command.cla === READER_CLASS ? send(command, call) : Promise.resolve({ data: new Uint8Array(), sw: 0x6e00 });
 }
 
 /** A plugin's own fault comes back as a value, and the next plugin has its turn. A fault of the card is thrown. */
@@ -48,7 +59,7 @@ async function askInTime(plugin: CardPlugin, link: Link, transaction: Transactio
         ? `The card in "${link.reader}" did not finish answering in ${ms} ms. Insert it again, or raise pluginTimeoutMs.`
         : `${who} did not finish in ${ms} ms. Mend it, or raise pluginTimeoutMs.`,
     );
-  const channel = createChannel(transaction.send, link.call, services.clock);
+  const channel = createChannel(sendForDetection(transaction), link.call, link);
   const asking = ask(plugin, link, transaction.atr, channel).catch(
     (cause: unknown) => new CardframeError('PLUGIN_FAILED', `${who} failed: ${messageOf(cause)}`, { cause }),
   );

@@ -1,6 +1,7 @@
 import { bounded, sleep, type Timeout } from '../async/bounded.js';
 import { Cancellation, throwIfCancelled } from '../async/cancellation.js';
 import { Queue } from '../async/queue.js';
+import type { ReaderType } from '../atr.js';
 import { CardframeError, hasCode } from '../errors.js';
 import type { DiscoveryPlugin } from '../plugin/discovery-plugin.js';
 import { Vocabulary } from '../trace/vocabulary.js';
@@ -54,6 +55,8 @@ export class Link implements CardContext {
     insertion: string,
     adapter: DiscoveryPlugin,
     readonly settings: Settings,
+    /** As the adapter states it. */
+    readonly readerType?: ReaderType,
   ) {
     this.#connector = new Connector(this, {
       connect: () => adapter.connect(reader, insertion),
@@ -153,7 +156,7 @@ export class Link implements CardContext {
   }
 
   async #checkSameCard(transaction: Transaction, call: Call): Promise<void> {
-    const channel = createChannel(transaction.send, call, this.settings.services.clock);
+    const channel = createChannel(transaction.send, call, this);
     if (!(await this.identity.isSameCard(channel, transaction.atr))) this.life.cancel(removedError(this.reader));
     throwIfCancelled(call.cancellations);
   }

@@ -13,6 +13,8 @@ export interface Contact {
   readonly name: string;
   readonly phones: readonly Phone[];
   readonly emails: readonly string[];
+  readonly secondName?: string;
+  readonly groups?: readonly string[];
   /** Present when the stored contact is damaged, and says how. The other fields hold what could be read. */
   readonly damaged?: string;
 }

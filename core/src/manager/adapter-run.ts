@@ -150,7 +150,7 @@ export class AdapterRun {
     visit?.leave();
     if (!card || this.#stopped.error) return;
     this.#setType(slot, snapshot);
-    slot.visit = new Visit(card, reader, this.around);
+    slot.visit = new Visit(card, reader, this.around, snapshot.type === 'unknown' ? undefined : snapshot.type);
     slot.visit.run().catch((error: unknown) => {
       this.#fail(error, reader.name);
     });

@@ -1,5 +1,6 @@
 import { deferred, sleep } from '../async/bounded.js';
 import { Cancellation } from '../async/cancellation.js';
+import type { ReaderType } from '../atr.js';
 import { busyError } from '../card/busy.js';
 import { type Card, createCard } from '../card/card.js';
 import { type Recognition, recognise } from '../card/detection.js';
@@ -40,6 +41,7 @@ export class Visit {
     readonly presence: CardPresence,
     private readonly reader: LiveReader,
     private readonly around: Surroundings,
+    private readonly statedType?: ReaderType,
   ) {}
 
   /** Detects and announces; and again whenever the card proves to be another than the adapter believes. */
@@ -47,7 +49,13 @@ export class Visit {
     const { adapter, settings } = this.around;
     let wireFailures = 0;
     for (let pause = RETRY.firstPauseMs; !this.#over.error; pause = Math.min(pause * 2, RETRY.longestPauseMs)) {
-      const link = (this.#link = new Link(this.reader.name, this.presence.insertion, adapter, settings));
+      const link = (this.#link = new Link(
+        this.reader.name,
+        this.presence.insertion,
+        adapter,
+        settings,
+        this.statedType,
+      ));
       const { failure, ...recognition } = await this.#examine(link);
       const retry = hasCode(failure, 'READER_FAILED', 'CARD_MUTE', 'CARD_RESET') && this.presence.atr.length > 0;
       if (!link.life.error && !(retry && wireFailures++ < RETRY.wireFailures)) {

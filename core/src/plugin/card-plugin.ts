@@ -1,9 +1,11 @@
 import type { Command } from '../apdu/command.js';
 import type { CommandDescription } from '../apdu/instructions.js';
 import type { Response } from '../apdu/response.js';
+import type { ReaderType } from '../atr.js';
 import type { CallOptions } from '../features/call-options.js';
 import type { Feature } from '../features/feature.js';
 import type { Services } from '../services.js';
+import type { Transmit } from '../transport/transmit.js';
 
 /** A way to the card, valid until the callback that received it has ended. */
 export interface Channel {
@@ -11,11 +13,18 @@ export interface Channel {
   transmit(command: Uint8Array | Command, options?: CallOptions): Promise<Response>;
   /** Opens a logical channel, sends the work's commands on it, and closes it. */
   logicalChannel<T>(work: (channel: Channel) => Promise<T>): Promise<T>;
+  /**
+   * A channel whose commands pass through one more layer, such as secure messaging. The layer gets one command at a
+   * time and sends through `next`. The APDU log shows the commands on both sides of it.
+   */
+  wrap(layer: (next: Transmit) => Transmit): Channel;
 }
 
-/** How to present one of a card's PINs. */
+/** How to present one of a card's PINs or PUKs. */
 export interface PinReference {
   readonly name: string;
+  /** Default: `pin`. A PUK must come with the call, and nobody is asked for it. */
+  readonly kind?: 'pin' | 'puk';
   /** Spends no try. Returns nothing when the card does not tell. */
   triesLeft(): Promise<number | undefined>;
   /** Sends the PIN once, and throws unless the card accepts it. */
@@ -52,6 +61,8 @@ export function offer<T>(feature: Feature<T>, create: (session: Session) => NoIn
 
 export interface DetectionContext {
   readonly atr: Uint8Array;
+  readonly readerType: ReaderType;
+  /** A storage card takes no APDUs, so here any class but FF, the reader's own, gets 6E00 without being sent. */
   readonly channel: Channel;
   readonly services: Services;
 }

@@ -21,5 +21,5 @@ export interface StorableCard extends EmulatedCard {
 export interface Emulator {
   readonly name: string;
   /** Throws `CARD_FILE_INVALID` with a message that starts with the field, such as `files[3].data: …`. */
-  load(state: unknown): StorableCard;
+  load(state: unknown): StorableCard | Promise<StorableCard>;
 }

@@ -18,13 +18,15 @@ interface Source {
   readonly reader: string;
   readonly vocabulary: Vocabulary;
   readonly clock: Clock;
+  readonly inner?: true;
 }
 
 const join = (...parts: string[]) => parts.filter(Boolean).join(' ');
 
-/** Logs what crosses the wire in one transaction. */
+/** Logs what crosses the wire, or a layer above it, in one transaction. */
 export function withTrace(next: Transmit, { sink, includePersonal }: TraceSettings, source: Source): Transmit {
-  const { reader, vocabulary, clock } = source;
+  const { reader, vocabulary, clock, inner } = source;
+  const origin = inner ? { reader, inner } : { reader };
   const selected = new Map<number, Uint8Array | undefined>();
   // GET RESPONSE fetches the answer of the command before it. One that comes first could be fetching anything.
   const awaited = new Map<number, Sensitivity>();
@@ -48,12 +50,12 @@ export function withTrace(next: Transmit, { sink, includePersonal }: TraceSettin
     const channel = logicalChannelOf(command.cla);
     const { name, data, response } = vocabulary.describeCommand(command, { selected: selected.get(channel) });
     if (command.ins !== Ins.GET_RESPONSE) awaited.set(channel, response);
-    sink({ time: clock.now(), reader, direction: 'command', name, bytes: showCommand(command, data) });
+    sink({ time: clock.now(), ...origin, direction: 'command', name, bytes: showCommand(command, data) });
 
     const sent = clock.now();
     const logResponse = (outcome: Pick<TraceEntry, 'bytes' | 'sw' | 'meaning'>) => {
       const time = clock.now();
-      sink({ time, reader, direction: 'response', name, ...outcome, durationMs: time - sent });
+      sink({ time, ...origin, direction: 'response', name, ...outcome, durationMs: time - sent });
     };
     const answer = await next(command).catch((error: unknown) => {
       logResponse({ bytes: '', meaning: `no answer: ${messageOf(error)}` });

@@ -86,11 +86,13 @@ export function readWithAccess<T>(
 }
 
 export function simPin(session: Session, profile: Profile): Pin {
+  const unsupported = () => Promise.reject(new CardframeError('NOT_SUPPORTED', 'This plugin only verifies the PIN.'));
   return {
+    ...{ change: unsupported, enable: unsupported, disable: unsupported, unblock: unsupported },
     status: (options) =>
       session.run(async (channel) => {
         const { enabled, triesLeft } = await readPinInfo(new FileSystem(channel, profile.generation), profile);
-        return triesLeft === undefined ? { enabled } : { enabled, triesLeft };
+        return triesLeft === undefined ? { name: NAME, enabled } : { name: NAME, enabled, triesLeft };
       }, options),
     async verify(pin, options) {
       await session.run((channel) => unlock(channel, new FileSystem(channel, profile.generation), profile), {

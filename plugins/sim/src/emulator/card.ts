@@ -40,7 +40,9 @@ export class EmulatedSim implements StorableCard {
   readonly #tree: FileTree;
   readonly #pins: Pins;
   readonly #channels = new Map<number, Selection>();
-  readonly #onChange = () => void this.revision++;
+  readonly #onChange = () => {
+    this.revision++;
+  };
 
   constructor(state: SimState) {
     this.#state = state;

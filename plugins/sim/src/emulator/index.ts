@@ -1,4 +1,4 @@
-import type { Emulator } from '@cardframe/core';
+import type { Emulator, StorableCard } from '@cardframe/core';
 import { EmulatedSim } from './card.js';
 import { parseSimState } from './state.js';
 
@@ -7,7 +7,7 @@ export type { SimContact } from './phonebook.js';
 export type { Access, SimFileState, SimPinState, SimState } from './state.js';
 
 /** Loads the card files whose emulator is `sim`. */
-export const simEmulator: Emulator = {
+export const simEmulator = {
   name: 'sim',
-  load: (state) => new EmulatedSim(parseSimState(state)),
-};
+  load: (state): StorableCard => new EmulatedSim(parseSimState(state)),
+} satisfies Emulator;
