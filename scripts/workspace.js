@@ -23,7 +23,9 @@ export function installAndBuild() {
   const installed = existsSync(join(root, 'node_modules', '.package-lock.json'));
   if (!installed || (existsSync(stamp) && readFileSync(stamp, 'utf8') !== hash)) {
     console.error('Installing the dependencies…');
-    runOrExit('npm', ['ci', '--include=dev', '--no-audit', '--no-fund'], { shell: process.platform === 'win32' });
+    runOrExit('npm', [...(installed ? ['install', '--no-save'] : ['ci']), '--include=dev', '--no-audit', '--no-fund'], {
+      shell: process.platform === 'win32',
+    });
   }
   writeFileSync(stamp, hash);
   runOrExit(process.execPath, [join(root, 'node_modules', 'typescript', 'bin', 'tsc'), '--build']);

@@ -1,19 +1,18 @@
 import { createRequire } from 'node:module';
 import { VPCD_PORT } from '@cardframe/mock';
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
-import { listContacts } from './commands/contacts.js';
+import { type Action, collect } from './card-kind.js';
 import { demo } from './commands/demo.js';
 import { info } from './commands/info.js';
-import { CARD_TYPES, mockNew, mockServe } from './commands/mock.js';
+import { MOCK_TYPES, mockNew, mockServe } from './commands/mock.js';
 import { readers } from './commands/readers.js';
 import { send } from './commands/send.js';
-import { simInfo } from './commands/sim.js';
 import { watch } from './commands/watch.js';
+import { addContactCommands } from './contacts/index.js';
 import type { Context } from './context.js';
+import { CARD_KINDS } from './kinds.js';
 
 const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
-
-const collect = (value: string, earlier: readonly string[] = []) => [...earlier, value];
 
 function parsePort(text: string): number {
   if (!/^\d{1,5}$/.test(text) || Number(text) < 1 || Number(text) > 0xffff) {
@@ -27,9 +26,9 @@ export function createProgram(
   json: boolean,
   run: (command: (context: Context) => Promise<void>) => Promise<void>,
 ): Command {
-  const action =
-    <A extends unknown[]>(command: (context: Context, ...args: A) => Promise<void>) =>
-    (...args: A) =>
+  const action: Action =
+    (command) =>
+    (...args) =>
       run((context) => command(context, ...args));
 
   const program = new Command('cardframe')
@@ -49,28 +48,23 @@ export function createProgram(
     .option('--record <file>', 'write the APDU log to a new file')
     .option('--include-personal', 'leave personal data unmasked in the log; PINs and keys stay masked');
 
-  program.command('demo').description('read a SIM from a mock reader; needs no hardware').action(action(demo));
+  program.command('demo').description('read sample cards from a mock reader; needs no hardware').action(action(demo));
   program.command('readers').description('list the readers').action(action(readers));
   program.command('watch').description('print a line as readers and cards come and go').action(action(watch));
   program.command('info').description("show a card's ATR, types and features").action(action(info));
   program.command('send').description('send APDUs in one transaction').argument('<hex...>').action(action(send));
 
-  const contacts = program.command('contacts').description("work with a card's contacts");
-  contacts.command('list').description('list the contacts').action(action(listContacts));
-
-  const sim = program.command('sim').description('work with a SIM');
-  sim.command('info').description('show the ICCID, IMSI, provider and PIN state').action(action(simInfo));
+  addContactCommands(program, action);
+  for (const kind of CARD_KINDS) kind.addCommands(program, action);
 
   const mock = program.command('mock').description('work with emulated cards');
   mock
     .command('new')
     .description('make a card file')
-    .addArgument(
-      new Argument('<type>', 'sim and gsm make a 2G SIM, uicc and usim a UICC').choices(Object.keys(CARD_TYPES)),
-    )
+    .addArgument(new Argument('<type>', 'the kind of card').choices([...MOCK_TYPES.keys()]))
     .argument('<file>', 'such as rack/reader/name.card.json')
     .option('--contact <name=number>', 'a contact, in place of the samples; repeatable', collect)
-    .option('--empty', 'leave out the sample contacts')
+    .option('--empty', 'leave out the sample content')
     .option('--locked', 'switch the PIN on, and set it from CARDFRAME_PIN')
     .action(action(mockNew));
   mock

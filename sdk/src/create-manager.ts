@@ -1,14 +1,7 @@
-import {
-  CardframeError,
-  type DiscoveryPlugin,
-  type Emulator,
-  ReaderManager,
-  type ReaderManagerOptions,
-} from '@cardframe/core';
+import { type DiscoveryPlugin, type Emulator, ReaderManager, type ReaderManagerOptions } from '@cardframe/core';
 import { fileSystemReader } from '@cardframe/mock';
 import { pcsclite } from '@cardframe/pcsclite';
-import { simPlugin } from '@cardframe/sim';
-import { simEmulator } from '@cardframe/sim/emulator';
+import { bundledCardPlugins, bundledEmulators } from './bundled.js';
 
 export type DriverName = 'pcsclite';
 
@@ -25,9 +18,7 @@ export interface ManagerOptions extends ReaderManagerOptions {
   readonly bundledPlugins?: boolean;
 }
 
-export const bundledEmulators: readonly Emulator[] = [simEmulator];
-
-function pcscAdapter({ driver }: ManagerOptions): DiscoveryPlugin {
+function pcscAdapter(): DiscoveryPlugin {
   return pcsclite();
 }
 
@@ -38,11 +29,11 @@ export function createManager(options: ManagerOptions = {}): ReaderManager {
   return new ReaderManager({
     ...options,
     plugins: [
-      ...(usesPcsc ? [pcscAdapter(options)] : []),
+      ...(usesPcsc ? [pcscAdapter()] : []),
       ...(mock === undefined ? [] : [fileSystemReader({ rack: mock, emulators: [...emulators, ...bundledEmulators] })]),
       ...(adapters ?? []),
       ...plugins,
-      ...(bundledPlugins ? [simPlugin()] : []),
+      ...(bundledPlugins ? bundledCardPlugins() : []),
     ],
   });
 }

@@ -1,5 +1,10 @@
 export * from '@cardframe/core';
 export { memoryReader, type MemoryReader } from '@cardframe/mock';
-export { SimInfo, type Subscriber } from '@cardframe/sim';
-export { bundledEmulators, createManager, type DriverName, type ManagerOptions } from './create-manager.js';
+export { bundledEmulators } from './bundled.js';
+export * from './cards/ndef.js';
+export * from './cards/passport.js';
+export * from './cards/piv.js';
+export * from './cards/sim.js';
+export * from './contacts/index.js';
+export { createManager, type DriverName, type ManagerOptions } from './create-manager.js';
 export { loadPlugin, type PluginModule } from './load-plugin.js';

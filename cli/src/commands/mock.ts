@@ -1,50 +1,39 @@
+import { writeFile } from 'node:fs/promises';
 import { openCardFile, serveToVpcd, writeCardFile } from '@cardframe/mock';
 import { CardframeError } from '@cardframe/sdk';
-import { simCard, type SimContact } from '@cardframe/sim/emulator';
+import type { MockType, NewOptions } from '../card-kind.js';
 import type { Context } from '../context.js';
 import { aborted } from '../interrupt.js';
+import { CARD_KINDS } from '../kinds.js';
 import { printLine } from '../output.js';
 import { pinFromEnvironment } from '../pin-prompt.js';
 
-// The numbers are from the ranges that regulators keep for fiction.
-export const SAMPLE_CONTACTS: readonly SimContact[] = [
-  { name: 'Voicemail', number: '+15555550100,1#' },
-  { name: 'Café Müller', number: '+442079460123' },
-  { name: 'Такси', number: '02079460456' },
-  { name: '東京オフィス', number: '+15555550142' },
-  { name: 'Balance', number: '*100#' },
-  { name: 'Conference', number: '+442079460789,,9876543210#,4321#' },
-];
+const SUFFIX = /\.card\.json$/i;
 
-export const CARD_TYPES = { sim: 'gsm', gsm: 'gsm', uicc: 'uicc', usim: 'uicc' } as const;
-
-export interface NewOptions {
-  readonly contact?: readonly string[];
-  readonly empty?: boolean;
-  readonly locked?: boolean;
-}
-
-function parseContact(text: string): SimContact {
-  const cut = text.lastIndexOf('=');
-  if (cut < 0) throw new CardframeError('INVALID_ARGUMENT', 'Give each --contact as NAME=NUMBER.');
-  return { name: text.slice(0, cut).trim().normalize(), number: text.slice(cut + 1) };
-}
+export const MOCK_TYPES = new Map<string, MockType>(CARD_KINDS.flatMap(({ mockTypes }) => Object.entries(mockTypes)));
 
 export async function mockNew(
   context: Context,
-  type: keyof typeof CARD_TYPES,
+  type: string,
   file: string,
-  options: NewOptions,
+  options: NewOptions & { readonly locked?: boolean },
 ): Promise<void> {
-  const contacts = options.contact?.map(parseContact) ?? (options.empty ? [] : SAMPLE_CONTACTS);
+  const maker = MOCK_TYPES.get(type);
+  const useless = Object.keys(options).find((name) => !maker?.takes.some((taken) => taken === name));
+  if (!maker || useless) throw new CardframeError('INVALID_ARGUMENT', `The type ${type} takes no --${useless ?? ''}.`);
   const pin = options.locked ? pinFromEnvironment() : undefined;
   if (options.locked && !pin)
     throw new CardframeError('INVALID_ARGUMENT', '--locked takes the new PIN from CARDFRAME_PIN. Set it.');
-  await writeCardFile(file, simCard({ generation: CARD_TYPES[type], contacts, pin }));
-  context.print({ file, type, contacts: contacts.length }, () => {
-    printLine(`Made ${file} with ${contacts.length} ${contacts.length === 1 ? 'contact' : 'contacts'}.`);
+
+  const { card, note, files = {} } = await maker.make({ ...options, pin });
+  await writeCardFile(file, card);
+  const beside = Object.entries(files).map(([suffix, text]) => ({ path: file.replace(SUFFIX, '') + suffix, text }));
+  for (const { path, text } of beside) await writeFile(path, text);
+  const paths = beside.map(({ path }) => path);
+  context.print({ file, type, files: paths, note }, () => {
+    printLine([`Made ${[file, ...paths].join(' and ')}.`, note].filter(Boolean).join(' '));
   });
-  if (!/\.card\.json$/i.test(file)) context.notify('warning: A rack sees only files whose names end in .card.json.');
+  if (!SUFFIX.test(file)) context.notify('warning: A rack sees only files whose names end in .card.json.');
 }
 
 export async function mockServe(context: Context, file: string, { port }: { readonly port: number }): Promise<void> {

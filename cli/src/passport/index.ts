@@ -1,0 +1,3 @@
+import type { CardKind } from '../card-kind.js';
+
+export const passport: CardKind = { addCommands: () => undefined, mockTypes: {} };

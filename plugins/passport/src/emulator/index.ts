@@ -1,0 +1,8 @@
+import { CardframeError, type Emulator, type StorableCard } from '@cardframe/core';
+
+export const passportEmulator = {
+  name: 'passport',
+  load(): StorableCard {
+    throw new CardframeError('NOT_SUPPORTED', 'This emulator is not built.');
+  },
+} satisfies Emulator as Emulator;

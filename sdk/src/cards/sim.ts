@@ -1,0 +1,1 @@
+export { SimInfo, type Subscriber } from '@cardframe/sim';
