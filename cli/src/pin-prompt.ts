@@ -1,11 +1,11 @@
 import { createInterface } from 'node:readline';
 import { CardframeError, type PinPrompt, type PinRequest, printable } from '@cardframe/sdk';
 
-function askHidden({ name, reader, triesLeft, signal }: PinRequest): Promise<string> {
+/** Asks on the terminal without showing what is typed. Gives '' when input ends or `signal` aborts. */
+export function askSecret(label: string, signal: AbortSignal): Promise<string> {
   // With no output stream, readline edits the line but echoes nothing.
   const lines = createInterface({ input: process.stdin, terminal: true, historySize: 0, signal });
-  const tries = triesLeft === undefined ? '' : ` (${triesLeft} ${triesLeft === 1 ? 'try' : 'tries'} left)`;
-  process.stderr.write(printable(`${name} for ${reader}${tries}: `));
+  process.stderr.write(printable(`${label}: `));
   return new Promise((resolve) => {
     let typed = '';
     lines.on('line', (line) => {
@@ -15,9 +15,14 @@ function askHidden({ name, reader, triesLeft, signal }: PinRequest): Promise<str
     lines.on('SIGINT', () => process.kill(process.pid, 'SIGINT'));
     lines.on('close', () => {
       process.stderr.write('\n');
-      resolve(typed);
+      resolve(typed.trim());
     });
   });
+}
+
+function labelOf({ name, reader, triesLeft }: PinRequest): string {
+  const tries = triesLeft === undefined ? '' : ` (${triesLeft} ${triesLeft === 1 ? 'try' : 'tries'} left)`;
+  return `${name} for ${reader}${tries}`;
 }
 
 export function pinFromEnvironment(): string | undefined {
@@ -36,7 +41,7 @@ export function createPinPrompt(allowLastTry: boolean, beforeAsking: () => void)
     }
     if (pin === undefined && canAsk) {
       beforeAsking();
-      pin = (await askHidden(request)).trim();
+      pin = await askSecret(labelOf(request), request.signal);
     }
     if (!pin)
       throw new CardframeError('PIN_REQUIRED', `The card needs ${name}. Set CARDFRAME_PIN, or type it on a terminal.`);
