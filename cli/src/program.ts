@@ -38,7 +38,9 @@ export function createProgram(
     .configureOutput({ outputError: () => undefined, writeErr: (help) => json || process.stderr.write(help) })
     .configureHelp({ showGlobalOptions: true })
     .option('--mock <dir>', 'use this rack folder instead of PC/SC')
-    .addOption(new Option('--driver <name>', 'the PC/SC adapter; with --mock, both at once').choices(['pcsclite']))
+    .addOption(
+      new Option('--driver <name>', 'the PC/SC adapter; with --mock, both at once').choices(['pcsc', 'pcsclite']),
+    )
     .option('--reader <text>', 'the reader whose name contains this')
     .option('--plugin <name-or-path>', 'load another plugin; repeatable', collect)
     .option('--wait', 'wait for a card if none is in')

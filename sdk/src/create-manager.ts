@@ -1,25 +1,21 @@
 import { type DiscoveryPlugin, type Emulator, ReaderManager, type ReaderManagerOptions } from '@cardframe/core';
 import { fileSystemReader } from '@cardframe/mock';
-import { pcsclite } from '@cardframe/pcsclite';
 import { bundledCardPlugins, bundledEmulators } from './bundled.js';
-
-export type DriverName = 'pcsclite';
+import { type DriverName, pcscDriver } from './pcsc-driver.js';
 
 export interface ManagerOptions extends ReaderManagerOptions {
   /** A rack folder for the file-system reader, to use in place of PC/SC. */
   readonly mock?: string;
   /** Discovery plugins to use in place of PC/SC. */
   readonly adapters?: readonly DiscoveryPlugin[];
-  /** The PC/SC adapter. Naming one adds it to `mock` and `adapters`. */
+  /** The PC/SC adapter. Naming one adds it to `mock` and `adapters`. Default: `pcsc`, or `pcsclite` if koffi cannot load. */
   readonly driver?: DriverName;
+  /** Keeps other programs from each PC/SC card for as long as it is connected, not only during a call. */
+  readonly exclusive?: boolean;
   /** More emulators for the card files of `mock`. */
   readonly emulators?: readonly Emulator[];
   /** With `false`, only the card plugins in `plugins` are used. */
   readonly bundledPlugins?: boolean;
-}
-
-function pcscAdapter(): DiscoveryPlugin {
-  return pcsclite();
 }
 
 /** A manager with PC/SC and every bundled card plugin, unless the options choose others. */
@@ -29,7 +25,7 @@ export function createManager(options: ManagerOptions = {}): ReaderManager {
   return new ReaderManager({
     ...options,
     plugins: [
-      ...(usesPcsc ? [pcscAdapter()] : []),
+      ...(usesPcsc ? [pcscDriver(driver, options.exclusive ?? false)] : []),
       ...(mock === undefined ? [] : [fileSystemReader({ rack: mock, emulators: [...emulators, ...bundledEmulators] })]),
       ...(adapters ?? []),
       ...plugins,

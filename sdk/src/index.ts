@@ -1,10 +1,12 @@
 export * from '@cardframe/core';
 export { memoryReader, type MemoryReader } from '@cardframe/mock';
+export { controlCode } from '@cardframe/pcsc';
 export { bundledEmulators } from './bundled.js';
 export * from './cards/ndef.js';
 export * from './cards/passport.js';
 export * from './cards/piv.js';
 export * from './cards/sim.js';
 export * from './contacts/index.js';
-export { createManager, type DriverName, type ManagerOptions } from './create-manager.js';
+export { createManager, type ManagerOptions } from './create-manager.js';
 export { loadPlugin, type PluginModule } from './load-plugin.js';
+export type { DriverName } from './pcsc-driver.js';

@@ -57,8 +57,10 @@ export function pcscError(call: string, result: number): CardframeError {
   return new CardframeError(code ?? 'READER_FAILED', `${text} (${cause.message})`, { cause });
 }
 
+/** Whether a PC/SC call failed with one of these results, or with any if none is given. */
 export function hasResult(error: unknown, ...results: number[]): boolean {
-  return error instanceof CardframeError && error.cause instanceof PcscFailure && results.includes(error.cause.result);
+  if (!(error instanceof CardframeError && error.cause instanceof PcscFailure)) return false;
+  return results.length === 0 || results.includes(error.cause.result);
 }
 
 export function libraryMissing(cause: unknown): CardframeError {
