@@ -138,7 +138,10 @@ export class ContextThread implements Context {
       const finish = () => {
         if (this.#ended) return;
         // The worker's notice of an earlier job can come late.
-        if (Atomics.load(words, Word.BUSY) === 1) return wait();
+        if (Atomics.load(words, Word.BUSY) === 1) {
+          wait();
+          return;
+        }
         this.#rejectCurrent = undefined;
         try {
           resolve(collect());
@@ -147,11 +150,10 @@ export class ContextThread implements Context {
         }
         this.#waiting.shift()?.();
       };
-      const wait = (): undefined => {
+      const wait = () => {
         const waiting = Atomics.waitAsync(words, Word.BUSY, 1);
         if (waiting.async) void waiting.value.then(finish);
-        // Never answering at once keeps a quick card from starving the event loop.
-        else setImmediate(finish);
+        else finish();
       };
       const start = () => {
         if (this.#ended) {
