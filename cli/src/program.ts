@@ -10,6 +10,7 @@ import { send } from './commands/send.js';
 import { watch } from './commands/watch.js';
 import { addContactCommands } from './contacts/index.js';
 import type { Context } from './context.js';
+import { doctor } from './doctor/index.js';
 import { CARD_KINDS } from './kinds.js';
 
 const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
@@ -52,6 +53,7 @@ export function createProgram(
 
   program.command('demo').description('read sample cards from a mock reader; needs no hardware').action(action(demo));
   program.command('readers').description('list the readers').action(action(readers));
+  program.command('doctor').description('say why no card can be seen, and how to mend it').action(action(doctor));
   program.command('watch').description('print a line as readers and cards come and go').action(action(watch));
   program.command('info').description("show a card's ATR, types and features").action(action(info));
   program.command('send').description('send APDUs in one transaction').argument('<hex...>').action(action(send));

@@ -42,7 +42,9 @@ for (const [scenario, settings] of Object.entries(SCENARIOS)) {
 await lab.stop();
 
 const figure = (contender, scenario, field = 'ms') =>
-  median(samples.filter((each) => each.contender === contender && each.scenario === scenario).map((each) => each[field]));
+  median(
+    samples.filter((each) => each.contender === contender && each.scenario === scenario).map((each) => each[field]),
+  );
 const rounded = (value, digits = 0) => (Number.isFinite(value) ? Number(value.toFixed(digits)) : undefined);
 const row = (contender) => ({
   'one APDU, µs': rounded((figure(contender, 'apdu') * 1000) / SCENARIOS.apdu.commands, 1),

@@ -52,7 +52,10 @@ const MEANINGS: readonly (readonly [results: readonly number[], code: ErrorCode,
 
 export function pcscError(call: string, result: number): CardframeError {
   const cause = new PcscFailure(call, result >>> 0);
-  const [, code, message] = MEANINGS.find(([results]) => results.includes(cause.result)) ?? [];
+  // pcsc-lite takes any reset of its socket for a refusal, but the service refuses only at these two calls.
+  const died = cause.result === Result.SECURITY_VIOLATION && !/^SCard(EstablishContext|Connect)$/.test(call);
+  const [, code, message] =
+    MEANINGS.find(([results]) => results.includes(died ? Result.NO_SERVICE : cause.result)) ?? [];
   const text = message ?? 'The reader could not reach the card. Insert the card again.';
   return new CardframeError(code ?? 'READER_FAILED', `${text} (${cause.message})`, { cause });
 }

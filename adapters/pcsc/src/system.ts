@@ -6,6 +6,8 @@ import type { Platform } from './platforms.js';
 import { ServiceSockets } from './service-socket.js';
 import { ContextThread, type Interrupt } from './thread.js';
 
+const THREADS_WORTH_A_TRIM = 4;
+
 function requireKoffi(): Koffi {
   try {
     return loadKoffi();
@@ -34,6 +36,13 @@ function createInterrupt(platform: Platform): Interrupt {
   };
 }
 
+/** glibc keeps about 1 MB of each thread that has ended until it is told to give memory back. */
+function trimHeap(): Promise<unknown> {
+  return new Promise((resolve) => {
+    loadKoffi().load(null).func('malloc_trim', 'int', ['size_t']).async(0, resolve);
+  }).catch(() => undefined);
+}
+
 /** The system's PC/SC library, with a thread for each context. Nothing loads before the first one opens. */
 export class NativeSystem implements System {
   readonly platform: string;
@@ -41,6 +50,7 @@ export class NativeSystem implements System {
   readonly #table: Platform;
   readonly #threads = new Set<ContextThread>();
   #interrupt?: Interrupt;
+  #mostThreads = 0;
 
   constructor(table: Platform) {
     this.#table = table;
@@ -48,14 +58,20 @@ export class NativeSystem implements System {
   }
 
   open(): Context {
-    const thread = new ContextThread(this.#table, (this.#interrupt ??= createInterrupt(this.#table)));
+    this.#interrupt ??= createInterrupt(this.#table);
+    const thread: ContextThread = new ContextThread(this.#table, this.#interrupt, () => this.#forget(thread));
     if (this.#threads.size === 0) process.on('exit', this.#onExit);
-    this.#threads.add(thread);
-    void thread.exited.then(() => {
-      this.#threads.delete(thread);
-      if (this.#threads.size === 0) process.off('exit', this.#onExit);
-    });
+    this.#mostThreads = Math.max(this.#mostThreads, this.#threads.add(thread).size);
     return thread;
+  }
+
+  async #forget(thread: ContextThread): Promise<void> {
+    this.#threads.delete(thread);
+    const { size } = this.#threads;
+    if (size === 0) process.off('exit', this.#onExit);
+    if (size > 1 || this.#mostThreads < THREADS_WORTH_A_TRIM) return;
+    this.#mostThreads = size;
+    await trimHeap();
   }
 
   readonly #onExit = () => {

@@ -9,16 +9,15 @@ import type { Platform } from './platforms.js';
 
 // A cancel that comes just before the wait begins is lost, so it is repeated.
 const CANCEL = { everyMs: 20, times: 25 };
-const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 1, stackSizeMb: 1 };
+// V8 gives each thread with a large heap limit its own copy of the built-in code, which costs about 1 MB.
+const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 1, maxOldGenerationSizeMb: 64 };
 
 /** Breaks off the call that a context is blocked in, as far as the system allows. */
 export type Interrupt = (established: Established, options: { exiting: boolean }) => void;
 
 /** A context on a worker thread. */
 export class ContextThread implements Context {
-  /** Resolves when the thread is gone. */
-  readonly exited: Promise<void>;
-
+  readonly #exited: Promise<void>;
   readonly #mailbox = createMailbox();
   readonly #port: MessagePort;
   readonly #worker: Worker;
@@ -31,7 +30,7 @@ export class ContextThread implements Context {
   #closing?: Promise<void>;
   #running = true;
 
-  constructor(platform: Platform, interrupt: Interrupt) {
+  constructor(platform: Platform, interrupt: Interrupt, onExit: () => Promise<void>) {
     const { port1, port2 } = new MessageChannel();
     this.#port = port1;
     this.#interrupt = interrupt;
@@ -50,13 +49,13 @@ export class ContextThread implements Context {
     this.#worker.on('error', (cause) => {
       this.#end(new CardframeError('READER_FAILED', `The PC/SC thread failed: ${cause.message}`, { cause }));
     });
-    this.exited = new Promise((resolve) => {
+    this.#exited = new Promise((resolve) => {
       this.#worker.on('exit', () => {
         this.#running = false;
         this.#end(adapterStopped());
         Atomics.notify(this.#mailbox.words, Word.BUSY);
         port1.close();
-        resolve();
+        resolve(onExit());
       });
     });
   }
@@ -110,11 +109,11 @@ export class ContextThread implements Context {
     this.#quit();
     for (let turn = 0; turn < CANCEL.times && this.#blocked; turn++) {
       this.#interrupt(this.#established, { exiting: false });
-      await Promise.race([this.exited, sleep(CANCEL.everyMs)]);
+      await Promise.race([this.#exited, sleep(CANCEL.everyMs)]);
     }
     // A call that is in the driver's hands cannot be taken back. The thread ends by itself once it returns.
     if (this.#blocked) this.#worker.unref();
-    else await this.exited;
+    else await this.#exited;
   }
 
   #quit(): void {

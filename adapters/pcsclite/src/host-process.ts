@@ -14,7 +14,7 @@ interface Waiter {
 function toError({ stage, message }: Failure): CardframeError {
   const cause = new Error(message);
   if (stage === 'load') {
-    if (/libpcsclite\S*: cannot open/.test(message)) return libraryMissing(cause);
+    if (/libpcsclite\.so\S*: /.test(message)) return libraryMissing(cause);
     const advice =
       'It needs a C++ compiler and the PC/SC headers (Debian: libpcsclite-dev); then run "npm install pcsclite".';
     return new CardframeError('DRIVER_MISSING', `The pcsclite addon cannot be loaded. ${advice}`, { cause });
