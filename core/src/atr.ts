@@ -67,7 +67,7 @@ export function parseAtr(bytes: Uint8Array): Atr {
 
   const named = interfaceBytes.flatMap(({ td }) => (td === undefined ? [] : [td & 0x0f]));
   const protocols = [...new Set(named)].filter((protocol) => protocol !== 15);
-  const historicalBytes = bytes.slice(offset, end);
+  const historicalBytes = Uint8Array.from(bytes.subarray(offset, end));
   const sumsToZero = bytes.length > end && bytes.subarray(1, end + 1).reduce((sum, byte) => sum ^ byte) === 0;
   return {
     convention: bytes[0] === 0x3b ? 'direct' : 'inverse',

@@ -8,9 +8,10 @@ export function toHex(bytes: Uint8Array, separator = ''): string {
   return Array.from(bytes, hexByte).join(separator);
 }
 
-/** Takes either case, a `0x` prefix, and spaces or colons between bytes. The error never quotes the text: it may be a PIN. */
+/** Takes either case, a `0x` prefix, and spaces, colons or commas between bytes. The error never quotes the text: it may be a PIN. */
 export function fromHex(text: string): Uint8Array {
-  const groups = text.split(/[\s:]+/).map((group) => group.replace(/^0x/i, ''));
+  if (typeof text !== 'string') throw new CardframeError('INVALID_ARGUMENT', 'Give hex as a string.');
+  const groups = text.split(/[\s:,]+/).map((group) => group.replace(/^0x/i, ''));
   if (groups.some((group) => /[^\da-f]/i.test(group))) {
     throw new CardframeError('INVALID_ARGUMENT', 'Hex may hold only 0-9 and A-F, with spaces or colons between bytes.');
   }
@@ -52,5 +53,6 @@ export function uint16(value: number): [number, number] {
 }
 
 export function splitBytes(bytes: Uint8Array, size: number): Uint8Array[] {
+  if (!Number.isInteger(size) || size < 1) throw new CardframeError('INVALID_ARGUMENT', 'A piece has 1 byte or more.');
   return Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
 }

@@ -1,7 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Command } from '../apdu/command.js';
 import type { Response } from '../apdu/response.js';
-import { attempt } from '../async/bounded.js';
+import { attempt, bounded } from '../async/bounded.js';
 import { Queue } from '../async/queue.js';
 import { CardframeError } from '../errors.js';
 import type { CallOptions } from '../features/call-options.js';
@@ -12,7 +12,7 @@ import { withCall } from './call.js';
 import { createChannel, toCommand } from './channel.js';
 import type { Recognition } from './detection.js';
 import { FeatureSet } from './feature-set.js';
-import type { Link } from './link.js';
+import { type Link, unreleasedError } from './link.js';
 import { CardSession } from './session.js';
 
 export interface TransactionChannel extends Channel {
@@ -54,7 +54,10 @@ export function createCard(reader: Reader, link: Link, { atr, types, offers }: R
 
   const disconnect = async () => {
     await link.drain();
-    await link.close(new CardframeError('CARD_DISCONNECTED', 'This card was disconnected. Insert it again to use it.'));
+    const reason = new CardframeError('CARD_DISCONNECTED', 'This card was disconnected. Insert it again to use it.');
+    const { busyTimeoutMs, commandTimeoutMs } = link.settings;
+    const error = () => unreleasedError(link.reader);
+    await bounded(link.close(reason), [], { clock, ms: busyTimeoutMs + commandTimeoutMs, error });
   };
 
   return {

@@ -1,7 +1,7 @@
 import { READER_CLASS } from '../apdu/class-byte.js';
 import { attempt, bounded } from '../async/bounded.js';
 import { readerTypeOf, tryParseAtr } from '../atr.js';
-import { CardframeError, messageOf, toCardframeError } from '../errors.js';
+import { CardframeError, hasCode, messageOf, toCardframeError } from '../errors.js';
 import type { CardPlugin, Channel, Detection, FeatureOffer } from '../plugin/card-plugin.js';
 import { createChannel, type Send } from './channel.js';
 import type { Link } from './link.js';
@@ -76,29 +76,35 @@ export async function recognise(link: Link, plugins: readonly CardPlugin[], atr:
   const matched: CardPlugin[] = [];
   const detections: Detection[] = [];
   let failure: CardframeError | undefined;
-  try {
-    for (const plugin of plugins) {
-      link.vocabulary.plugins = [plugin];
+  let failedOn: CardPlugin | undefined;
+  for (const plugin of plugins) {
+    link.vocabulary.plugins = [plugin];
+    try {
       const outcome = await link.transaction(
         (transaction) => {
           events.onReached();
           atr = transaction.atr;
+          failedOn = plugin;
           return askInTime(plugin, link, transaction);
         },
         link.call,
         { busyTimeoutMs: Infinity, onBusy: events.onBusy },
       );
+      failedOn = undefined;
       if (outcome instanceof CardframeError) events.onPluginError(outcome, plugin.name);
       else if (outcome) {
         matched.push(plugin);
         detections.push(outcome.detection);
         link.identity.fingerprint ??= outcome.fingerprint;
       }
+    } catch (error) {
+      failure = toCardframeError(error, 'READER_FAILED', `The reader "${link.reader}" failed`);
+      // Some cards give an empty answer to a class that they do not know, and still suit the next plugin.
+      if (!hasCode(failure, 'BAD_RESPONSE')) break;
     }
-  } catch (error) {
-    failure = toCardframeError(error, 'READER_FAILED', `The reader "${link.reader}" failed`);
   }
+  if (hasCode(failure, 'BAD_RESPONSE') && matched.length > 0) failure = undefined;
   link.vocabulary.plugins = matched;
   const types = [...new Set(detections.flatMap((detection) => detection.types))];
-  return { atr, types, offers: detections.flatMap((detection) => detection.features), failure };
+  return { atr, types, offers: detections.flatMap((detection) => detection.features), failure, failedOn };
 }

@@ -2,7 +2,7 @@ import { bounded, sleep, type Timeout } from '../async/bounded.js';
 import { Cancellation, throwIfCancelled } from '../async/cancellation.js';
 import { Queue } from '../async/queue.js';
 import type { ReaderType } from '../atr.js';
-import { CardframeError, hasCode } from '../errors.js';
+import { CardframeError, hasCode, toCardframeError } from '../errors.js';
 import type { DiscoveryPlugin } from '../plugin/discovery-plugin.js';
 import { Vocabulary } from '../trace/vocabulary.js';
 import type { Call } from './call.js';
@@ -28,6 +28,11 @@ export function removedError(reader: string): CardframeError {
     'CARD_REMOVED',
     `The card has left "${reader}". Insert it again and use the new card object.`,
   );
+}
+
+export function unreleasedError(reader: string): CardframeError {
+  const message = `The card in "${reader}" could not be released in time. If a PIN was verified, take the card out.`;
+  return new CardframeError('TIMEOUT', message);
 }
 
 /** Our line to one inserted card: the queue of its transactions, and what must happen when we let go of it. */
@@ -115,7 +120,10 @@ export class Link implements CardContext {
 
   /** Lets go, and resets the card if a PIN of ours may still be in force on it. */
   close(reason: CardframeError): Promise<void> {
-    return (this.#closing ??= this.#close(reason));
+    return (this.#closing ??= this.#close(reason).catch((error: unknown) => {
+      if (hasCode(error, 'CARD_REMOVED')) return;
+      throw toCardframeError(error, 'READER_FAILED', `The reader "${this.reader}" failed`);
+    }));
   }
 
   async #close(reason: CardframeError): Promise<void> {
@@ -128,7 +136,7 @@ export class Link implements CardContext {
       }
     } catch (error) {
       this.pinVerified = false;
-      if (!hasCode(error, 'CARD_REMOVED')) throw error;
+      throw error;
     } finally {
       await this.#connector.close(mustReset() ? 'reset' : 'leave');
     }
@@ -157,7 +165,10 @@ export class Link implements CardContext {
 
   async #checkSameCard(transaction: Transaction, call: Call): Promise<void> {
     const channel = createChannel(transaction.send, call, this);
-    if (!(await this.identity.isSameCard(channel, transaction.atr))) this.life.cancel(removedError(this.reader));
+    const same = await this.identity.isSameCard(channel, transaction.atr).catch((error: unknown) => {
+      throw toCardframeError(error, 'PLUGIN_FAILED', 'Identifying the card failed');
+    });
+    if (!same) this.life.cancel(removedError(this.reader));
     throwIfCancelled(call.cancellations);
   }
 

@@ -2,6 +2,7 @@ import { attempt, bounded } from '../async/bounded.js';
 import { Cancellation } from '../async/cancellation.js';
 import { readerTypeOf } from '../atr.js';
 import type { Card } from '../card/card.js';
+import { unreleasedError } from '../card/link.js';
 import { CardframeError, toCardframeError } from '../errors.js';
 import type { ReaderSnapshot } from '../plugin/discovery-plugin.js';
 import { matchesReader, type Reader, type ReaderFilter } from './reader.js';
@@ -21,6 +22,7 @@ export class AdapterRun {
   readonly #slots = new Map<string, Slot>();
   readonly #reports: (readonly ReaderSnapshot[])[] = [];
   readonly #stopped = new Cancellation();
+  readonly #filterFailedOn = new Set<string>();
   #started = false;
 
   constructor(
@@ -60,8 +62,7 @@ export class AdapterRun {
     const letGo = async ({ reader, visit }: Slot) => {
       if (!visit) return;
       if (!immediate && visit.card) await visit.drain();
-      const message = `The card in "${reader.name}" could not be released in time. If a PIN was verified, take the card out.`;
-      const timeout = { clock, ms: LET_GO_MS, error: () => new CardframeError('TIMEOUT', message) };
+      const timeout = { clock, ms: LET_GO_MS, error: () => unreleasedError(reader.name) };
       await bounded(visit.stop(reason), [], timeout).catch((error: unknown) => {
         this.#fail(error, reader.name);
       });
@@ -92,6 +93,8 @@ export class AdapterRun {
     try {
       return this.#slots.has(name) || matchesReader(this.filter, { name, adapter: this.around.adapter.name });
     } catch (error) {
+      if (this.#filterFailedOn.has(name)) return false;
+      this.#filterFailedOn.add(name);
       this.#fail(toCardframeError(error, 'INVALID_ARGUMENT', 'The reader filter failed'));
       return false;
     }

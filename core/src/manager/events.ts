@@ -18,15 +18,13 @@ export type EventName = keyof ManagerEvents;
 export type Listener<E extends EventName> = (event: ManagerEvents[E]) => unknown;
 
 type Call = (listener: unknown) => void;
-
-// The listener travels as eventemitter3's context, so each one runs under guard and `off` still finds it.
-function relay(this: unknown, call: Call): void {
-  call(this);
-}
+type Relay = (call: Call) => void;
 
 /** Typed events whose listeners cannot disturb each other or the manager. */
 export class Events {
   readonly #emitter = new EventEmitter<Record<EventName, [Call]>>();
+  /** Each listener runs under guard through a relay of its own, by which `off` and `once` find it again. */
+  readonly #relays = new WeakMap<object, Relay>();
   readonly #logger: Logger;
 
   constructor(logger: Logger) {
@@ -35,11 +33,18 @@ export class Events {
 
   add<E extends EventName>(how: 'on' | 'once', name: E, listener: Listener<E>): void {
     if (typeof listener !== 'function') throw new CardframeError('INVALID_ARGUMENT', 'A listener must be a function.');
-    this.#emitter[how]<EventName>(name, relay, listener);
+    const relay: Relay =
+      this.#relays.get(listener) ??
+      ((call) => {
+        call(listener);
+      });
+    this.#relays.set(listener, relay);
+    this.#emitter[how]<EventName>(name, relay);
   }
 
   remove<E extends EventName>(name: E, listener: Listener<E>): void {
-    this.#emitter.off<EventName>(name, relay, listener);
+    const relay = this.#relays.get(listener);
+    if (relay) this.#emitter.off<EventName>(name, relay);
   }
 
   /** Calls the listeners at once. The promise waits for the asynchronous ones, and never rejects. */

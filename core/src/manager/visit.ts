@@ -17,6 +17,9 @@ const RETRY = { wireFailures: 2, firstPauseMs: 100, longestPauseMs: 1500 };
 const PATIENCE_MS = { inUse: 750, free: 4000 };
 const UNUSED_CONNECTION_MS = 10_000;
 
+/** With no plugin to ask, a card that seems to have left must still be reached before it is announced again. */
+const ONLY_REACH: CardPlugin = { kind: 'card', name: 'none', apiVersion: 1, detect: () => Promise.resolve(undefined) };
+
 export interface Surroundings {
   readonly adapter: DiscoveryPlugin;
   readonly cardPlugins: readonly CardPlugin[];
@@ -46,8 +49,10 @@ export class Visit {
 
   /** Detects and announces; and again whenever the card proves to be another than the adapter believes. */
   async run(): Promise<void> {
-    const { adapter, settings } = this.around;
+    const { adapter, settings, cardPlugins } = this.around;
     let wireFailures = 0;
+    let plugins = cardPlugins;
+    let suspect: CardPlugin | undefined;
     for (let pause = RETRY.firstPauseMs; !this.#over.error; pause = Math.min(pause * 2, RETRY.longestPauseMs)) {
       const link = (this.#link = new Link(
         this.reader.name,
@@ -56,13 +61,18 @@ export class Visit {
         settings,
         this.statedType,
       ));
-      const { failure, ...recognition } = await this.#examine(link);
+      const { failure, failedOn, ...recognition } = await this.#examine(link, plugins);
       const retry = hasCode(failure, 'READER_FAILED', 'CARD_MUTE', 'CARD_RESET') && this.presence.atr.length > 0;
       if (!link.life.error && !(retry && wireFailures++ < RETRY.wireFailures)) {
         const reason = await this.#announce(link, recognition, failure);
         if (reason.code !== 'CARD_REMOVED') return;
         if (this.card) this.reader.state = 'detecting';
         this.#retract();
+        plugins = cardPlugins.length > 0 ? cardPlugins : [ONLY_REACH];
+      } else if (failedOn && !link.life.error) {
+        // A card that falls silent twice at one plugin's probe may still suit the others, so they go first.
+        if (failedOn === suspect) plugins = [...plugins.filter((plugin) => plugin !== failedOn), failedOn];
+        suspect = failedOn;
       }
       await link.close(removedError(this.reader.name)).catch(() => undefined);
       if (pause === RETRY.longestPauseMs) this.#settled.resolve();
@@ -93,9 +103,9 @@ export class Visit {
     await this.#link?.close(reason);
   }
 
-  async #examine(link: Link): ReturnType<typeof recognise> {
+  async #examine(link: Link, cardPlugins: readonly CardPlugin[]): ReturnType<typeof recognise> {
     const { reader, presence } = this;
-    const { settings, events, cardPlugins } = this.around;
+    const { settings, events } = this.around;
     const { clock } = settings.services;
     reader.state = 'detecting';
 

@@ -1,4 +1,4 @@
-import { CHAINING_BIT } from '../apdu/class-byte.js';
+import { CHAINING_BIT, READER_CLASS } from '../apdu/class-byte.js';
 import { type Command, isExtended, SHORT_DATA, SHORT_LE } from '../apdu/command.js';
 import type { Response } from '../apdu/response.js';
 import { isSuccess } from '../apdu/status.js';
@@ -17,5 +17,7 @@ async function sendChain(next: Transmit, { cla, ins, p1, p2, data, le }: Command
 
 /** ISO/IEC 7816-4 clause 5.3.3: what does not fit a short APDU goes as a chain, unless it insists on `extended`. */
 export function withChaining(next: Transmit): Transmit {
-  return (command) => (isExtended(command) && !command.extended ? sendChain(next, command) : next(command));
+  // Class FF has no chaining bit, so a reader would take each piece for a whole command.
+  const chains = (command: Command) => isExtended(command) && !command.extended && command.cla !== READER_CLASS;
+  return (command) => (chains(command) ? sendChain(next, command) : next(command));
 }

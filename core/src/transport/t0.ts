@@ -1,4 +1,4 @@
-import { transportClass } from '../apdu/class-byte.js';
+import { READER_CLASS, transportClass } from '../apdu/class-byte.js';
 import { type Command, encodeCommand, SHORT_DATA, SHORT_LE } from '../apdu/command.js';
 import { Ins } from '../apdu/instructions.js';
 import type { Response } from '../apdu/response.js';
@@ -18,6 +18,8 @@ async function sendInEnvelopes(next: Transmit, command: Command): Promise<Respon
 export function overT0(next: Transmit): Transmit {
   return (command) => {
     const { cla, ins, p1, p2, data, le } = command;
+    // The reader answers these itself, so they never meet the card's protocol.
+    if (cla === READER_CLASS) return next(command);
     if (!data?.length) return next({ cla, ins, p1, p2, le: le && Math.min(le, SHORT_LE) });
     return data.length <= SHORT_DATA ? next({ cla, ins, p1, p2, data }) : sendInEnvelopes(next, command);
   };
