@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { mkdir, open, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { link, mkdir, open, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import {
   CardframeError,
@@ -34,9 +34,12 @@ async function readText(path: string): Promise<string> {
   }
 }
 
+/** A hidden name, which no rack takes for a card. */
+const temporaryBeside = (path: string) => join(dirname(path), `.${basename(path)}.${crypto.randomUUID()}`);
+
 async function replaceAtomically(path: string, text: string): Promise<void> {
   const target = await realpath(path);
-  const temporary = join(dirname(target), `.${basename(target)}.${crypto.randomUUID()}`);
+  const temporary = temporaryBeside(target);
   try {
     const handle = await open(temporary, 'wx', (await stat(target)).mode & 0o777);
     try {
@@ -46,6 +49,17 @@ async function replaceAtomically(path: string, text: string): Promise<void> {
       await handle.close();
     }
     await rename(temporary, target);
+  } finally {
+    await rm(temporary, { force: true });
+  }
+}
+
+async function createAtomically(path: string, text: string): Promise<void> {
+  const temporary = temporaryBeside(path);
+  try {
+    await writeFile(temporary, text, { flag: 'wx' });
+    // Unlike a rename, a link replaces nothing. Some file systems have no links.
+    await link(temporary, path).catch(() => writeFile(path, text, { flag: 'wx' }));
   } finally {
     await rm(temporary, { force: true });
   }
@@ -131,7 +145,7 @@ export class CardFile implements EmulatedCard {
 export async function writeCardFile(path: string, card: StorableCard): Promise<void> {
   try {
     await mkdir(dirname(path), { recursive: true });
-    await writeFile(path, formatCardFile(card), { flag: 'wx' });
+    await createAtomically(path, formatCardFile(card));
   } catch (error) {
     if (stampOf(path) === undefined) throw toCardframeError(error, 'IO_FAILED', `Cannot write the card file ${path}`);
     throw new CardframeError('IO_FAILED', `${path} exists already. Remove it, or choose another name.`, {

@@ -24,6 +24,10 @@ export function fileSystemReader({ rack: folder, emulators }: FileSystemReaderOp
     name: 'mock',
     apiVersion: 1,
     start(host) {
+      if (run) {
+        const message = 'This file-system reader serves another manager. Make one for each manager.';
+        return Promise.reject(new CardframeError('INVALID_ARGUMENT', message));
+      }
       const rack = new Rack(path, emulators);
       const stopper = new AbortController();
       const first = rack.scan(host);

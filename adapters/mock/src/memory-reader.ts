@@ -31,6 +31,7 @@ export function memoryReader({ name = 'Memory reader', type, card }: MemoryReade
   const hosts = new Set<DiscoveryHost>();
   let seat: Seat | undefined;
   let pluggedIn = true;
+  let running = 0;
 
   const report = () => {
     for (const host of hosts) host.report(pluggedIn ? [{ name, type, card: seat?.presence }] : []);
@@ -42,12 +43,14 @@ export function memoryReader({ name = 'Memory reader', type, card }: MemoryReade
     apiVersion: 1,
     busy: false,
     start(host) {
+      running++;
       hosts.add(host);
       report();
       return Promise.resolve();
     },
     stop() {
-      hosts.clear();
+      // Several managers may share the reader, as programs do. One that has stopped ignores reports.
+      if (--running === 0) hosts.clear();
       return Promise.resolve();
     },
     connect(_reader, insertion): Promise<Connection> {
