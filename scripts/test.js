@@ -24,9 +24,11 @@ const args = process.argv.slice(2);
 const pathOf = (arg) => resolve(process.env.INIT_CWD ?? '.', arg);
 const firstOption = args.findIndex((arg) => arg.startsWith('-'));
 const options = firstOption < 0 ? [] : args.splice(firstOption);
-const files = (args.length > 0 ? args.map(pathOf) : [root]).flatMap((path) => (existsSync(path) ? testsIn(path) : []));
-if (files.length === 0) {
-  console.error(`There is no test in ${args.join(', ')}.`);
+const testsOf = (arg) => (existsSync(pathOf(arg)) ? testsIn(pathOf(arg)) : []);
+const files = args.length > 0 ? args.flatMap(testsOf) : testsIn(root);
+const empty = args.filter((arg) => testsOf(arg).length === 0);
+if (empty.length > 0) {
+  console.error(`There is no test in ${empty.join(', ')}.`);
   process.exit(2);
 }
 

@@ -8,6 +8,7 @@ import { printLine } from '../output.js';
 import { describeCard } from './info.js';
 
 const READER = 'Demo reader';
+const PATIENCE_MS = 30_000;
 
 export async function demo(context: Context): Promise<void> {
   const { json } = context.options;
@@ -26,7 +27,7 @@ export async function demo(context: Context): Promise<void> {
       tell(`${turn.title} goes in.`);
       const file = join(rack, READER, 'demo.card.json');
       await writeCardFile(file, turn.card);
-      const card = await manager.waitForCard({ feature: turn.feature, signal: context.signal });
+      const card = await manager.waitForCard({ feature: turn.feature, signal: context.signal, timeoutMs: PATIENCE_MS });
       const described = describeCard(card);
       tell(`It is recognised as ${described.types.join(', ')}, with the features ${described.features.join(', ')}.`);
       tell();

@@ -1,6 +1,7 @@
+import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { openCardFile, serveToVpcd, writeCardFile } from '@cardframe/mock';
-import { CardframeError } from '@cardframe/sdk';
+import { CardframeError, toCardframeError } from '@cardframe/sdk';
 import type { MockType, NewOptions } from '../card-kind.js';
 import type { Context } from '../context.js';
 import { aborted } from '../interrupt.js';
@@ -26,10 +27,16 @@ export async function mockNew(
     throw new CardframeError('INVALID_ARGUMENT', '--locked takes the new PIN from CARDFRAME_PIN. Set it.');
 
   const { card, note, files = {} } = await maker.make({ ...options, pin });
-  await writeCardFile(file, card);
   const beside = Object.entries(files).map(([suffix, text]) => ({ path: file.replace(SUFFIX, '') + suffix, text }));
-  for (const { path, text } of beside) await writeFile(path, text);
   const paths = beside.map(({ path }) => path);
+  const taken = [file, ...paths].find((path) => existsSync(path));
+  if (taken) throw new CardframeError('IO_FAILED', `${taken} exists already. Remove it, or choose another name.`);
+  await writeCardFile(file, card);
+  for (const { path, text } of beside) {
+    await writeFile(path, text, { flag: 'wx' }).catch((error: unknown) => {
+      throw toCardframeError(error, 'IO_FAILED', `Cannot write ${path}`);
+    });
+  }
   context.print({ file, type, files: paths, note }, () => {
     printLine([`Made ${[file, ...paths].join(' and ')}.`, note].filter(Boolean).join(' '));
   });
