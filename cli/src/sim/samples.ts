@@ -25,7 +25,7 @@ export function mockSim(generation: 'gsm' | 'uicc'): MockType {
     async make({ contact, empty, pin }) {
       const { simCard } = await import('@cardframe/sim/emulator');
       const contacts = contact?.map(parseContact) ?? (empty ? [] : SAMPLE_CONTACTS);
-      return { card: simCard({ generation, contacts, pin }) };
+      return { card: simCard({ generation, phonebook: generation === 'uicc', contacts, pin }) };
     },
   };
 }

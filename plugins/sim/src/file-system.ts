@@ -1,137 +1,130 @@
-import {
-  CardframeError,
-  type Channel,
-  type Command,
-  hasCode,
-  Ins,
-  isSuccess,
-  type Response,
-  statusError,
-  uint16,
-} from '@cardframe/core';
+import { CardframeError, type Channel, type Command, Ins, isSuccess, type Response } from '@cardframe/core';
 import { decodeSelectResponse, type FileInfo } from './codecs/file-info.js';
-import { MF, nameOfFile, type Path } from './files.js';
-
-/** `gsm` is the 2G SIM of 3GPP TS 51.011, class A0; `uicc` is the card of ETSI TS 102 221. */
-export type Generation = 'gsm' | 'uicc';
+import { nameOfFile, type Path } from './files.js';
+import { isNotFound, isUnsupported, simError } from './refusals.js';
+import { type Dialect, Selector } from './selector.js';
 
 export interface RecordFile {
-  readonly name: string;
+  readonly path: Path;
   readonly recordLength: number;
   readonly recordCount: number;
+  readonly sfi?: number;
 }
 
-const MAX_RECORD_BYTES = 255;
+const MOST_RECORD_BYTES = 255;
+// Record number FF is reserved, and as a pointer it means "none".
+const MOST_RECORDS = 254;
 const END_OF_FILE = 0x6282;
+const NO_MATCH = [0x6282, 0x6a83];
+const ABSOLUTE = 0x04;
 
-/** Gives cards' other ways of saying "PIN missing" and "no such record" the usual codes. */
-export function simError(sw: number, action: string): CardframeError {
-  if (sw === 0x6900) return statusError(sw, action, 'ACCESS_DENIED');
-  return sw === 0x6a84 ? statusError(sw, action, 'RECORD_NOT_FOUND') : statusError(sw, action);
-}
-
-/** For what a card need not have: a refusal or nonsense counts as absence. A missing PIN does not. */
-export async function optional<T>(reading: Promise<T>): Promise<T | undefined> {
-  try {
-    return await reading;
-  } catch (error) {
-    if (hasCode(error, 'CARD_REFUSED', 'FILE_NOT_FOUND', 'RECORD_NOT_FOUND', 'BAD_DATA')) return undefined;
-    throw error;
-  }
-}
-
-/** The files of a SIM during one transaction. It selects step by step, which every card accepts. */
+/** The files of a SIM during one transaction. Each method selects what it needs. */
 export class FileSystem {
-  #directory?: Path;
+  readonly selector: Selector;
+  /** Whether the card has accepted a write. */
+  written = false;
 
   constructor(
-    private readonly channel: Channel,
-    readonly generation: Generation,
-  ) {}
-
-  send(command: Omit<Command, 'cla'>): Promise<Response> {
-    return this.channel.transmit({ cla: this.generation === 'gsm' ? 0xa0 : 0x00, ...command });
+    channel: Channel,
+    readonly dialect: Dialect,
+  ) {
+    this.selector = new Selector(channel, dialect);
   }
 
   /** Returns nothing when there is no such file. */
   async select(path: Path): Promise<FileInfo | undefined> {
-    const current = this.#directory;
-    const below = current && current.length < path.length && current.every((step, index) => step === path[index]);
-    let answer: Uint8Array | undefined;
-    for (let depth = below ? current.length + 1 : 0; depth <= path.length; depth++) {
-      answer = await this.#selectStep(path[depth - 1]);
-      if (!answer) return undefined;
-      if (depth < path.length) this.#directory = path.slice(0, depth);
-    }
-    const parent = this.#directory;
-    this.#directory = undefined;
-    const info = answer && decodeSelectResponse(answer);
-    this.#directory = info?.type === 'df' || info?.type === 'mf' ? path : parent;
-    return info;
+    const answer = await this.selector.select(path, true);
+    return answer && decodeSelectResponse(answer);
   }
 
-  /** Reads the start of a transparent file. */
+  async exists(path: Path): Promise<boolean> {
+    return this.selector.isAt(path) || (await this.selector.select(path, false)) !== undefined;
+  }
+
+  /** Reads the start of a transparent file. Its size is asked for only if it turns out to be shorter. */
   async readBinary(path: Path, mostBytes: number): Promise<Uint8Array | undefined> {
-    const info = await this.select(path);
-    const le = Math.min(info?.size ?? mostBytes, mostBytes);
-    if (!info || le === 0) return undefined;
-    const { data, sw } = await this.send({ ins: Ins.READ_BINARY, p1: 0, p2: 0, le });
+    if (!(await this.exists(path))) return undefined;
+    const read = (le: number) => this.selector.send({ ins: Ins.READ_BINARY, p1: 0, p2: 0, le });
+    let { data, sw } = await read(mostBytes);
+    if (isUnsupported(sw) || sw === 0x9402) {
+      const { size = mostBytes } = (await this.select(path)) ?? {};
+      if (size === 0) return undefined;
+      if (size < mostBytes) ({ data, sw } = await read(size));
+    }
     if (!isSuccess(sw) && sw !== END_OF_FILE) throw simError(sw, `read ${nameOfFile(path.at(-1))}`);
-    return data.length > 0 ? data : undefined;
+    return data.length > 0 ? data.subarray(0, mostBytes) : undefined;
   }
 
-  async selectRecords(path: Path): Promise<RecordFile | undefined> {
+  /** A short file identifier is used only if the file itself confirms it. */
+  async openRecords(path: Path, sfi?: number): Promise<RecordFile | undefined> {
     const info = await this.select(path);
-    if (!info) return undefined;
-    const name = nameOfFile(path.at(-1));
-    const { recordLength = 0, recordCount = 0 } = info;
-    if (recordLength < 1 || recordLength > MAX_RECORD_BYTES) {
-      throw new CardframeError('BAD_DATA', `The card does not describe ${name} as a file of records.`);
+    return info && recordFileOf(path, info, sfi);
+  }
+
+  readRecord(file: RecordFile, number: number): Promise<Response> {
+    return this.#ask(file, { ins: Ins.READ_RECORD, p1: number, le: file.recordLength });
+  }
+
+  /** The records that equal the pattern, ETSI TS 102 221 clause 11.1.7. Returns nothing if the card cannot tell. */
+  async search(file: RecordFile, pattern: Uint8Array): Promise<number[] | undefined> {
+    const { generation, shortcuts } = this.dialect;
+    if (generation === 'gsm' || shortcuts.search === false) return undefined;
+    const { data, sw } = await this.#ask(file, { ins: Ins.SEARCH_RECORD, p1: 1, data: pattern, le: 256 });
+    if (isUnsupported(sw) || sw === 0x6e00) shortcuts.search ??= false;
+    if (NO_MATCH.includes(sw)) return [];
+    if (!isSuccess(sw) || !data.every((number, index) => number > (data[index - 1] ?? 0))) return undefined;
+    if (data.some((number) => number > file.recordCount && number <= MOST_RECORDS)) return undefined;
+    shortcuts.search = true;
+    return [...data].filter((number) => number <= file.recordCount);
+  }
+
+  /** `action` completes "The card refused to …". */
+  async updateRecord(file: RecordFile, number: number, data: Uint8Array, action: string): Promise<void> {
+    // A write is never repeated, so it takes the shortcut only once a read has proved it.
+    const sfi = this.dialect.shortcuts.sfi ? this.#shortId(file) : 0;
+    await this.#update(file.path, sfi, { ins: Ins.UPDATE_RECORD, p1: number, p2: (sfi << 3) | ABSOLUTE, data }, action);
+  }
+
+  updateBinary(path: Path, data: Uint8Array, action: string): Promise<void> {
+    return this.#update(path, 0, { ins: Ins.UPDATE_BINARY, p1: 0, p2: 0, data }, action);
+  }
+
+  async #update(path: Path, sfi: number, command: Omit<Command, 'cla'>, action: string): Promise<void> {
+    const { sw } = await this.#sendTo(path, sfi, command);
+    if (!isSuccess(sw) && sw >> 4 !== 0x63c) throw simError(sw, action);
+    this.written = true;
+  }
+
+  #shortId({ path, sfi = 0 }: RecordFile): number {
+    return this.selector.isBeside(path) && !this.selector.isAt(path) ? sfi : 0;
+  }
+
+  async #ask(file: RecordFile, command: Omit<Command, 'cla' | 'p2'>): Promise<Response> {
+    const { shortcuts } = this.dialect;
+    const sfi = shortcuts.sfi === false ? 0 : this.#shortId(file);
+    if (sfi) {
+      const response = await this.#sendTo(file.path, sfi, { ...command, p2: (sfi << 3) | ABSOLUTE });
+      const { sw } = response;
+      if (isSuccess(sw)) shortcuts.sfi ??= true;
+      if (!isNotFound(sw) && !isUnsupported(sw) && sw !== 0x6981 && sw !== 0x6986) return response;
     }
-    return { name, recordLength, recordCount };
+    const response = await this.#sendTo(file.path, 0, { ...command, p2: ABSOLUTE });
+    if (sfi && isSuccess(response.sw)) shortcuts.sfi = false;
+    return response;
   }
 
-  /** Reads from the selected file. Returns nothing past its last record. */
-  async readRecord({ name, recordLength }: RecordFile, number: number): Promise<Uint8Array | undefined> {
-    const { data, sw } = await this.send({ ins: Ins.READ_RECORD, p1: number, p2: 0x04, le: recordLength });
-    if (isSuccess(sw)) return data;
-    const error = simError(sw, `read record ${number} of ${name}`);
-    if (error.code === 'RECORD_NOT_FOUND') return undefined;
-    throw error;
+  async #sendTo(path: Path, sfi: number, command: Omit<Command, 'cla'>): Promise<Response> {
+    if (sfi) this.selector.forgetFile();
+    else if (!(await this.exists(path))) throw simError(0x6a82, `select ${nameOfFile(path.at(-1))}`);
+    return this.selector.send(command);
   }
+}
 
-  async readAllRecords(path: Path): Promise<Uint8Array[]> {
-    const file = await this.selectRecords(path);
-    const records: Uint8Array[] = [];
-    while (file && records.length < file.recordCount) {
-      const record = await this.readRecord(file, records.length + 1);
-      if (!record) break;
-      records.push(record);
-    }
-    return records;
+export function recordFileOf(path: Path, info: FileInfo, sfi?: number): RecordFile {
+  const { recordLength = 0, recordCount = 0 } = info;
+  if (recordLength < 1 || recordLength > MOST_RECORD_BYTES) {
+    throw new CardframeError('BAD_DATA', `The card does not describe ${nameOfFile(path.at(-1))} as a file of records.`);
   }
-
-  /** The records of the selected file that may be in use. A UICC can name the empty ones in one answer. */
-  async recordsInUse({ recordLength, recordCount }: RecordFile): Promise<number[]> {
-    const all = Array.from({ length: recordCount }, (_, index) => index + 1);
-    if (this.generation === 'gsm') return all;
-    const pattern = new Uint8Array(recordLength).fill(0xff);
-    const { data, sw } = await this.send({ ins: Ins.SEARCH_RECORD, p1: 1, p2: 0x04, data: pattern, le: 256 });
-    const plausible =
-      isSuccess(sw) && data.every((number, index) => number > (data[index - 1] ?? 0) && number <= recordCount);
-    return plausible ? all.filter((number) => !data.includes(number)) : all;
-  }
-
-  async #selectStep(step: Path[number] | undefined): Promise<Uint8Array | undefined> {
-    const byName = step instanceof Uint8Array;
-    const data = byName ? step : Uint8Array.from(uint16(step ?? MF));
-    const form = this.generation === 'gsm' ? { p1: 0, p2: 0 } : { p1: byName ? 0x04 : 0x00, p2: 0x04, le: 256 };
-    const response = await this.send({ ins: Ins.SELECT, data, ...form });
-    if (isSuccess(response.sw)) return response.data;
-    const error = simError(response.sw, `select ${nameOfFile(step)}`);
-    if (error.code === 'FILE_NOT_FOUND') return undefined;
-    // After a warning, such as for a deactivated file, the selection may have moved.
-    this.#directory = undefined;
-    throw error;
-  }
+  const confirmed = sfi === info.sfi && sfi !== 31 ? sfi : undefined;
+  return { path, recordLength, recordCount: Math.min(recordCount, MOST_RECORDS), sfi: confirmed };
 }

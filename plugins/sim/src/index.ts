@@ -4,6 +4,6 @@ export { decodeBcdNumber } from './codecs/bcd.js';
 export { type Application, decodeDirRecord, decodePbrRecord, type PhonebookFile } from './codecs/directory.js';
 export { decodeFcp, decodeGsmSelect, type FileInfo, type PinInfo } from './codecs/file-info.js';
 export { decodeIccid, decodeImsi, decodeSpn } from './codecs/identity.js';
-export type { Generation } from './file-system.js';
+export type { Generation } from './selector.js';
 export { simPlugin } from './plugin.js';
 export { SimInfo, type Subscriber } from './sim-info.js';

@@ -1,9 +1,10 @@
-import { AddressBook, type CardPlugin, offer, Pin } from '@cardframe/core';
-import { simAddressBook } from './address-book.js';
+import { AddressBook, AddressBookEditor, type CardPlugin, offer, Pin } from '@cardframe/core';
 import { describeSimCommand } from './commands.js';
 import { FileSystem } from './file-system.js';
+import { simAddressBook, simEditor } from './phonebook/features.js';
 import { simPin } from './pin.js';
-import { findProfile, ifReadable } from './profile.js';
+import { findProfile } from './profile.js';
+import { ifReadable } from './refusals.js';
 import { readIccid, SimInfo, simInfo } from './sim-info.js';
 
 export function simPlugin(): CardPlugin {
@@ -14,14 +15,18 @@ export function simPlugin(): CardPlugin {
     async detect({ channel }) {
       const profile = await findProfile(channel);
       if (!profile) return undefined;
+      const book = [
+        offer(AddressBook, (session) => simAddressBook(session, profile)),
+        offer(AddressBookEditor, (session) => simEditor(session, profile)),
+      ];
       return {
         types: ['sim', profile.generation, ...(profile.usim ? ['usim'] : [])],
         features: [
-          ...(profile.hasAddressBook ? [offer(AddressBook, (session) => simAddressBook(session, profile))] : []),
+          ...(profile.hasAddressBook ? book : []),
           offer(Pin, (session) => simPin(session, profile)),
           offer(SimInfo, (session) => simInfo(session, profile)),
         ],
-        identify: (own) => ifReadable(readIccid(new FileSystem(own, profile.generation))),
+        identify: (own) => ifReadable(readIccid(new FileSystem(own, profile))),
       };
     },
     describeCommand: describeSimCommand,

@@ -1,9 +1,11 @@
 import { type CallOptions, defineFeature, type Session } from '@cardframe/core';
 import { decodeIccid, decodeImsi, decodeMncLength, decodeSpn } from './codecs/identity.js';
-import { type FileSystem, type Generation, optional } from './file-system.js';
+import type { FileSystem } from './file-system.js';
 import { Df, Ef } from './files.js';
-import { readWithAccess } from './pin.js';
+import { withAccess } from './pin.js';
 import type { Profile } from './profile.js';
+import { optional } from './refusals.js';
+import type { Generation } from './selector.js';
 
 export interface Subscriber {
   readonly imsi: string;
@@ -32,7 +34,7 @@ export async function readIccid(files: FileSystem): Promise<string | undefined> 
 
 /** Reads a file of the USIM, or else of DF.GSM. */
 async function readNetworkFile(files: FileSystem, { usim }: Profile, fid: number, mostBytes: number) {
-  const usable = usim && (await optional(files.select([usim]))) ? [usim] : [];
+  const usable = usim && (await optional(files.exists([usim]))) ? [usim] : [];
   for (const directory of [...usable, Df.GSM, Df.DCS1800]) {
     const bytes = await files.readBinary([directory, fid], mostBytes);
     if (bytes) return { bytes, directory };
@@ -58,7 +60,7 @@ export function simInfo(session: Session, profile: Profile): SimInfo {
   const call =
     <T>(read: (files: FileSystem, profile: Profile) => Promise<T>) =>
     (options?: CallOptions) =>
-      readWithAccess(session, profile, (files) => read(files, profile), options);
+      withAccess(session, profile, (files) => read(files, profile), options);
   return {
     generation: profile.generation,
     iccid: call(readIccid),

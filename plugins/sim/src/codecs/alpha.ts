@@ -1,9 +1,9 @@
-import { readUint } from '@cardframe/core';
-import { decodeGsm, REPLACEMENT } from './gsm-alphabet.js';
+import { readUint, uint16 } from '@cardframe/core';
+import { decodeGsm, encodeGsm, REPLACEMENT } from './gsm-alphabet.js';
 
 const PADDING = 0xff;
 
-function decodeUcs2(bytes: Uint8Array): string {
+export function decodeUcs2(bytes: Uint8Array): string {
   let text = '';
   for (let offset = 0; offset + 2 <= bytes.length; offset += 2) {
     const unit = readUint(bytes, offset, 2);
@@ -43,4 +43,30 @@ export function decodeAlpha(field: Uint8Array): string {
     default:
       return decodeGsm(untilPadding(field));
   }
+}
+
+/** The forms 81 and 82: a byte a character, for text whose other characters lie within 128 of a base. */
+function encodeWithBase(units: readonly number[]): Uint8Array | undefined {
+  // Readers disagree on whether an escape counts as a character, so none is used.
+  const codes = units.map((unit) => encodeGsm(String.fromCharCode(unit)));
+  const others = units.filter((_, index) => codes[index]?.length !== 1);
+  const lowest = others.reduce((a, b) => Math.min(a, b), 0xffff);
+  const highest = others.reduce((a, b) => Math.max(a, b), 0);
+  if (others.length === 0 || units.length > 0xff || highest - lowest > 0x7f) return undefined;
+  const onHalfPage = highest < 0x8000 && lowest >> 7 === highest >> 7;
+  const base = onHalfPage ? lowest & 0x7f80 : lowest;
+  const head = onHalfPage ? [0x81, units.length, base >> 7] : [0x82, units.length, ...uint16(base)];
+  const body = units.flatMap((unit, index) => (codes[index]?.length === 1 ? [...codes[index]] : 0x80 + unit - base));
+  return Uint8Array.from([...head, ...body]);
+}
+
+/** The shortest coding of annex A, without padding. Returns nothing for text that would not read back as it is. */
+export function encodeAlpha(text: string): Uint8Array | undefined {
+  if (/[\0\ufffd\uffff\p{Cs}]/u.test(text)) return undefined;
+  const units = text.split('').map((unit) => unit.charCodeAt(0));
+  const ucs2 = Uint8Array.from([0x80, ...units.flatMap(uint16)]);
+  const hasPairs = units.some((unit) => unit >> 11 === 0x1b);
+  return [encodeGsm(text), ucs2, hasPairs ? undefined : encodeWithBase(units)]
+    .filter((coding) => coding !== undefined)
+    .reduce((best, coding) => (coding.length < best.length ? coding : best));
 }

@@ -12,9 +12,9 @@ export function swappedNibbles(bytes: Uint8Array): string {
     .toUpperCase();
 }
 
-export function decodeDigits(bytes: Uint8Array): string {
+export function decodeDigits(bytes: Uint8Array, alphabet = DIALLING_DIGITS): string {
   const [digits = ''] = swappedNibbles(bytes).split('F');
-  return digits.replace(/./g, (nibble) => DIALLING_DIGITS.charAt(parseInt(nibble, 16)));
+  return digits.replace(/./g, (nibble) => alphabet.charAt(parseInt(nibble, 16)));
 }
 
 // 3GPP TS 22.030 clause 6.5.2: in `**21*4912345#` it is the number inside the service code that is international.
@@ -34,4 +34,24 @@ export function decodeBcdNumber(bytes: Uint8Array, more = ''): string {
   }
   const digits = decodeDigits(body) + more;
   return type === TypeOfNumber.INTERNATIONAL ? markInternational(digits) : digits;
+}
+
+export interface BcdNumber {
+  /** As it will read back. */
+  readonly text: string;
+  readonly tonNpi: number;
+  readonly digits: Uint8Array;
+}
+
+/** Drops the spaces, dots, dashes and brackets that people write. Returns nothing for what cannot be dialled. */
+export function encodeBcdNumber(number: string): BcdNumber | undefined {
+  const text = number.replace(/[\s().-]/g, '');
+  const nibbles = Array.from(text.replace('+', ''), (digit) => DIALLING_DIGITS.indexOf(digit));
+  if (nibbles.length === 0 || nibbles.includes(-1)) return undefined;
+  if (text.includes('+') && markInternational(text.replace('+', '')) !== text) return undefined;
+  const digits = Uint8Array.from(
+    { length: Math.ceil(nibbles.length / 2) },
+    (_, index) => (nibbles[2 * index] ?? 0xf) | ((nibbles[2 * index + 1] ?? 0xf) << 4),
+  );
+  return { text, tonNpi: text.includes('+') ? 0x91 : 0x81, digits };
 }

@@ -39,6 +39,8 @@ export interface PhonebookFile {
   readonly file: (typeof PHONEBOOK_FILES)[number];
   readonly fid: number;
   readonly sfi?: number;
+  /** Of a type 2 file: which byte of EF.IAP points into it, from 0. */
+  readonly iapIndex?: number;
 }
 
 /** A record of EF.PBR, 3GPP TS 31.102 clause 4.4.2.1. */
@@ -46,9 +48,11 @@ export function decodePbrRecord(record: Uint8Array): PhonebookFile[] {
   return parseTlv(record)
     .filter(({ tag }) => tag >= 0xa8 && tag <= 0xaa)
     .flatMap((group) =>
-      parseTlv(group.value).flatMap(({ tag, value }) => {
+      parseTlv(group.value).flatMap(({ tag, value }, index) => {
         const file = PHONEBOOK_FILES[tag - 0xc0];
-        return file ? { type: group.tag - 0xa7, file, fid: readUint(value, 0, 2), sfi: value[2] } : [];
+        if (!file || value.length < 2) return [];
+        const type = group.tag - 0xa7;
+        return { type, file, fid: readUint(value, 0, 2), sfi: value[2], ...(type === 2 && { iapIndex: index }) };
       }),
     );
 }

@@ -5,6 +5,7 @@ export interface PinInfo {
   readonly reference: number;
   readonly enabled: boolean;
   readonly triesLeft?: number;
+  readonly pukTriesLeft?: number;
 }
 
 /** What a card says of a file when it is selected. */
@@ -18,6 +19,7 @@ export interface FileInfo {
   readonly recordCount?: number;
   /** Of a directory: the PIN that guards its user files. */
   readonly pin?: PinInfo;
+  readonly pin2?: PinInfo;
 }
 
 const FCP = 0x62;
@@ -25,7 +27,7 @@ const UNIVERSAL_PIN = 0x11;
 const MAX_RECORDS = 255;
 
 /** ETSI TS 102 221 clause 9.5.2: a bit for each key reference, in order, says whether it is enabled. */
-function decodePinTemplate(template: Uint8Array): PinInfo | undefined {
+function decodePinTemplate(template: Uint8Array): Pick<FileInfo, 'pin' | 'pin2'> {
   const objects = parseTlv(template);
   const bits = findTlv(objects, 0x90) ?? [];
   const pins: PinInfo[] = [];
@@ -40,7 +42,8 @@ function decodePinTemplate(template: Uint8Array): PinInfo | undefined {
   }
   const own = pins.filter(({ reference }) => reference >= 0x01 && reference <= 0x08);
   const universal = pins.filter(({ reference }) => reference === UNIVERSAL_PIN);
-  return [...own, ...universal].find(({ enabled }) => enabled) ?? own[0];
+  const pin = [...own, ...universal].find(({ enabled }) => enabled) ?? own[0];
+  return { pin, pin2: pins.find(({ reference }) => reference >= 0x81 && reference <= 0x88) };
 }
 
 /** File control parameters, ETSI TS 102 221 clause 11.1.1.3. */
@@ -56,7 +59,7 @@ export function decodeFcp(bytes: Uint8Array): FileInfo {
   const kind = readUint(descriptor, 0) & 0x3f;
   if (kind === 0x38) {
     const template = findTlv(objects, 0xc6);
-    return { type: 'df', fid, aid: findTlv(objects, 0x84), pin: template && decodePinTemplate(template) };
+    return { type: 'df', fid, aid: findTlv(objects, 0x84), ...(template && decodePinTemplate(template)) };
   }
   const sfi = numberIn(0x88);
   const common = { fid, size: numberIn(0x80), sfi: sfi && sfi >> 3 };
@@ -71,11 +74,14 @@ export function decodeGsmSelect(bytes: Uint8Array): FileInfo {
   const fid = readUint(bytes, 4, 2);
   const kind = readUint(bytes, 6);
   if (kind === 1 || kind === 2) {
-    const [characteristics, status] = [bytes[13], bytes[18]];
-    const triesLeft = status !== undefined && status & 0x80 ? status & 0x0f : undefined;
-    const pin =
-      characteristics === undefined ? undefined : { reference: 1, enabled: characteristics < 0x80, triesLeft };
-    return { type: kind === 1 ? 'mf' : 'df', fid, pin };
+    const triesAt = (offset: number) => ((bytes[offset] ?? 0) & 0x80 ? readUint(bytes, offset) & 0x0f : undefined);
+    const code = (reference: number, enabled: boolean): PinInfo => ({
+      ...{ reference, enabled },
+      ...{ triesLeft: triesAt(16 + 2 * reference), pukTriesLeft: triesAt(17 + 2 * reference) },
+    });
+    const pin = bytes[13] === undefined ? undefined : code(1, bytes[13] < 0x80);
+    const pin2 = triesAt(20) === undefined ? undefined : code(2, true);
+    return { type: kind === 1 ? 'mf' : 'df', fid, pin, pin2 };
   }
   if (kind !== 4) throw new CardframeError('BAD_DATA', 'The answer to SELECT names no known type of file.');
   const size = readUint(bytes, 2, 2);

@@ -53,3 +53,14 @@ export function unpackSeptets(bytes: Uint8Array): Uint8Array {
     return (window >> ((index * 7) % 8)) & 0x7f;
   });
 }
+
+const CODES = new Map<string, readonly number[]>([
+  ...Array.from(DEFAULT_TABLE, (character, code) => [character, [code]] as const).filter((_, code) => code !== ESCAPE),
+  ...Object.entries(EXTENSION_TABLE).map(([code, character]) => [character, [ESCAPE, Number(code)]] as const),
+]);
+
+/** One code a byte. Returns nothing if the alphabet lacks a character. */
+export function encodeGsm(text: string): Uint8Array | undefined {
+  const codes = Array.from(text, (character) => CODES.get(character));
+  return codes.every((each) => each !== undefined) ? Uint8Array.from(codes.flat()) : undefined;
+}

@@ -1,15 +1,22 @@
 import { CardframeError, encodeTlv, fromHex, hasCode, type StorableCard, toHex } from '@cardframe/core';
 import { EmulatedSim } from './card.js';
 import { encodeName, packDigits, padded } from './encode.js';
-import { phonebookFiles, type SimContact } from './phonebook.js';
-import { parseSimState, type SimFileState } from './state.js';
+import { classicFiles, needsPhonebook, phonebookFiles, type SimContact } from './phonebook.js';
+import { parseSimState, type Shortcut, type SimFileState } from './state.js';
 
 export interface SimOptions {
   /** Default: `uicc`. */
   readonly generation?: 'gsm' | 'uicc';
   readonly contacts?: readonly SimContact[];
-  /** The number of records in EF.ADN. Default: 250. */
+  /**
+   * Gives a UICC the phonebook of 3GPP TS 31.102: three numbers, labels, an e-mail address, a second name and groups.
+   * Default: only if a contact has more than a name and a number.
+   */
+  readonly phonebook?: boolean;
+  /** How many contacts fit: at most 254, or 1000 in a phonebook. Default: 250. */
   readonly capacity?: number;
+  /** Records of EF.SMS in hex: a status byte, then the PDU from its SMSC length on. */
+  readonly messages?: readonly string[];
   /** Switches PIN1 on. Without it, PIN1 is 1234 and switched off. */
   readonly pin?: string;
   readonly triesLeft?: number;
@@ -21,6 +28,9 @@ export interface SimOptions {
   /** What EF.AD says; `null` leaves the byte out. Default: 2. */
   readonly mncLength?: 2 | 3 | null;
   readonly providerName?: string;
+  /** Default: 5678. */
+  readonly pin2?: string;
+  readonly lacks?: readonly Shortcut[];
   readonly atr?: string;
   /** More files. One with the path of a built file takes its place. */
   readonly files?: readonly SimFileState[];
@@ -29,6 +39,7 @@ export interface SimOptions {
 const USIM_AID = 'A0000000871002FFFFFFFF8907090000';
 const ATRS = { gsm: '3B024353', uicc: '3B9796801FC78031E073FE211BBF' };
 const SPN_NAME_BYTES = 16;
+const LEAST_MESSAGES = 10;
 
 const hex = (bytes: number[]) => toHex(Uint8Array.from(bytes));
 
@@ -73,11 +84,24 @@ function usimFiles(options: SimOptions): SimFileState[] {
   ];
 }
 
+function messageFiles(messages: readonly string[], usim: boolean): SimFileState[] {
+  const path = '3F00/7F10/6F3C';
+  const recordCount = Math.max(LEAST_MESSAGES, messages.length);
+  const records = Object.fromEntries(
+    Array.from({ length: recordCount }, (_, index) => [index + 1, messages[index] ?? '00']),
+  );
+  return [
+    { path, recordLength: 176, recordCount, records },
+    ...(usim ? [{ path: `3F00/${USIM_AID}/6F3C`, sameAs: path }] : []),
+  ];
+}
+
 /** Makes an emulated SIM. */
 export function simCard(options: SimOptions = {}): StorableCard {
   const {
     generation = 'uicc',
     contacts = [],
+    phonebook = contacts.some(needsPhonebook),
     capacity = 250,
     pin,
     triesLeft,
@@ -86,10 +110,16 @@ export function simCard(options: SimOptions = {}): StorableCard {
     files = [],
   } = options;
   check(/^[\dA-F]{1,20}$/i.test(iccid), 'An ICCID has at most 20 digits.');
-  check(Number.isInteger(capacity) && capacity >= 1 && capacity <= 254, 'The capacity is from 1 to 254 contacts.');
+  const most = phonebook ? 1000 : 254;
+  check(Number.isInteger(capacity) && capacity >= 1 && capacity <= most, `The capacity is from 1 to ${most} contacts.`);
+  check(
+    phonebook ? generation === 'uicc' : !contacts.some(needsPhonebook),
+    'Only the phonebook of a UICC holds more than names and numbers.',
+  );
   const built: SimFileState[] = [
     { path: '3F00/2FE2', data: hex(packDigits(iccid, 10)), read: 'always', update: 'never' },
-    ...phonebookFiles(contacts, capacity),
+    ...(phonebook ? phonebookFiles : classicFiles)(contacts, capacity),
+    ...messageFiles(options.messages ?? [], generation === 'uicc'),
     ...networkFiles('3F00/7F20', options),
     ...(generation === 'uicc' ? usimFiles(options) : []),
   ];
@@ -97,6 +127,8 @@ export function simCard(options: SimOptions = {}): StorableCard {
     generation,
     atr: options.atr ?? ATRS[generation],
     pin1: { value: pin ?? '1234', enabled: pin !== undefined, triesLeft, puk },
+    pin2: { value: options.pin2 ?? '5678', puk },
+    ...(options.lacks && { lacks: options.lacks }),
     files: [...built.filter(({ path }) => !files.some((own) => own.path.toUpperCase() === path)), ...files],
   };
   try {

@@ -107,9 +107,12 @@ export class EmulatedSim implements StorableCard {
 
   #execute(command: Command, selection: Selection): Uint8Array | undefined {
     const gsm = this.#gsm;
-    const context: FileContext = { gsm, selection, authorise: this.#authorise, onChange: this.#onChange };
+    const { lacks = [] } = this.#state;
+    const shortIds = !gsm && !lacks.includes('sfi');
+    const context: FileContext = { gsm, shortIds, selection, authorise: this.#authorise, onChange: this.#onChange };
     switch (command.ins) {
       case Ins.SELECT: {
+        if (command.p1 >= 0x08 && lacks.includes('path')) throw new Refusal('wrongParameters');
         const file = selection.select(command, gsm);
         return command.p2 === 0x0c ? undefined : this.#header(file);
       }
@@ -126,6 +129,7 @@ export class EmulatedSim implements StorableCard {
         updateRecord(command, context);
         return undefined;
       case Ins.SEARCH_RECORD:
+        if (lacks.includes('search')) throw new Refusal('unknownInstruction');
         return (gsm ? seek : searchRecord)(command, context);
       case Ins.VERIFY:
       case Ins.CHANGE_REFERENCE_DATA:

@@ -5,6 +5,7 @@ import type { SimFile } from './tree.js';
 
 export interface FileContext {
   readonly gsm: boolean;
+  readonly shortIds: boolean;
   readonly selection: Selection;
   /** Throws unless the access rule is met. */
   readonly authorise: (file: SimFile, operation: 'read' | 'update') => void;
@@ -15,6 +16,7 @@ const Mode = { NEXT: 2, PREVIOUS: 3, ABSOLUTE: 4 };
 
 function openBinary({ p1, p2 }: Command, context: FileContext, operation: 'read' | 'update'): Uint8Array {
   const byShortId = !context.gsm && p1 >= 0x80;
+  if (byShortId && !context.shortIds) throw new Refusal('wrongParameters');
   const file = context.selection.fileFor(byShortId ? p1 & 0x1f : 0);
   if (!file.data) throw new Refusal('wrongStructure');
   context.authorise(file, operation);
@@ -38,12 +40,12 @@ export function updateBinary(command: Command, context: FileContext): void {
 }
 
 function openRecords(sfi: number, context: FileContext, operation: 'read' | 'update') {
-  if (context.gsm && sfi !== 0) throw new Refusal('wrongParameters');
+  if (!context.shortIds && sfi !== 0) throw new Refusal('wrongParameters');
   const file = context.selection.fileFor(sfi);
-  const { records, state } = file;
+  const { records, state, failures } = file;
   if (!records) throw new Refusal('wrongStructure');
   context.authorise(file, operation);
-  return { records, cyclic: state.cyclic ?? false, length: state.recordLength ?? 0 };
+  return { records, failures, cyclic: state.cyclic ?? false, length: records[0]?.length ?? 0 };
 }
 
 /** Only the modes NEXT and PREVIOUS move the record pointer. */
@@ -61,13 +63,16 @@ function locate({ p1, p2 }: Command, selection: Selection, records: Uint8Array[]
 }
 
 export function readRecord(command: Command, context: FileContext): Uint8Array {
-  const { records, cyclic, length } = openRecords(command.p2 >> 3, context, 'read');
+  const { records, failures, cyclic, length } = openRecords(command.p2 >> 3, context, 'read');
   if (command.le !== length) throw wrongLe(length);
-  return locate(command, context.selection, records, cyclic);
+  const record = locate(command, context.selection, records, cyclic);
+  const failure = failures?.get(records.indexOf(record) + 1);
+  if (failure !== undefined) throw new Refusal([failure, failure]);
+  return record;
 }
 
 export function updateRecord(command: Command, context: FileContext): void {
-  const { records, cyclic, length } = openRecords(command.p2 >> 3, context, 'update');
+  const { records, failures, cyclic, length } = openRecords(command.p2 >> 3, context, 'update');
   if (command.data?.length !== length) throw new Refusal([0x6700 | length, 0x6700]);
   if (cyclic) {
     // The oldest record is overwritten and becomes the first.
@@ -75,7 +80,11 @@ export function updateRecord(command: Command, context: FileContext): void {
     records.pop();
     records.unshift(command.data);
     context.selection.record = 1;
-  } else locate(command, context.selection, records, false).set(command.data);
+  } else {
+    const record = locate(command, context.selection, records, false);
+    record.set(command.data);
+    failures?.delete(records.indexOf(record) + 1);
+  }
   context.onChange();
 }
 
@@ -88,10 +97,10 @@ function matching(records: readonly Uint8Array[], pattern: Uint8Array | undefine
 export function searchRecord({ p1, p2, data }: Command, context: FileContext): Uint8Array {
   const mode = p2 & 0x07;
   if (mode !== 4 && mode !== 5) throw new Refusal('wrongParameters');
-  const { records } = openRecords(p2 >> 3, context, 'read');
+  const { records, failures } = openRecords(p2 >> 3, context, 'read');
   const start = p1 || (context.selection.record ?? 0);
   if (start < 1 || start > records.length) throw new Refusal('recordNotFound');
-  const all = matching(records, data);
+  const all = matching(records, data).filter((number) => !failures?.has(number));
   const found =
     mode === 4 ? all.filter((number) => number >= start) : all.filter((number) => number <= start).reverse();
   if (found.length === 0) throw new Refusal('patternNotFound');

@@ -26,7 +26,7 @@ export function gsmHeader(file: SimFile, { pin1, pin2 }: Pins): Uint8Array {
       1,
       2,
       structure,
-      state.recordLength ?? 0,
+      records?.[0]?.length ?? 0,
     ]);
   }
   const directories = children.filter((child) => child.children).length;
@@ -71,7 +71,7 @@ export function fcp(file: SimFile, pins: Pins): Uint8Array {
     return encodeTlv(0x62, encodeTlv(0x82, [0x78, 0x21]), name, characteristics, activated, rules, pinTemplate(pins));
   }
   const descriptor = records
-    ? [state.cyclic ? 0x46 : 0x42, 0x21, 0, state.recordLength ?? 0, records.length]
+    ? [state.cyclic ? 0x46 : 0x42, 0x21, 0, records[0]?.length ?? 0, records.length]
     : [0x41, 0x21];
   return encodeTlv(
     0x62,

@@ -4,7 +4,7 @@ import { parseSimState } from './state.js';
 
 export { simCard, type SimOptions } from './builder.js';
 export type { SimContact } from './phonebook.js';
-export type { Access, SimFileState, SimPinState, SimState } from './state.js';
+export type { Access, Shortcut, SimFileState, SimPinState, SimState } from './state.js';
 
 /** Loads the card files whose emulator is `sim`. */
 export const simEmulator = {

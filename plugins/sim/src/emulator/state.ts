@@ -4,6 +4,9 @@ import * as v from 'valibot';
 /** Who may do a thing to a file. No command of the emulator grants `admin`. */
 export type Access = 'always' | 'pin1' | 'pin2' | 'admin' | 'never';
 
+/** What some real cards refuse: SEARCH RECORD, short file identifiers, selection by path. */
+export type Shortcut = 'search' | 'sfi' | 'path';
+
 /** With `data` a transparent file, with `recordLength` a file of records, with neither a directory. */
 export interface SimFileState {
   /** From the MF down, such as `3F00/7F10/6F3A`. An application's step is its AID. */
@@ -13,6 +16,10 @@ export interface SimFileState {
   readonly recordCount?: number;
   /** Hex by record number. What is left out is FF. */
   readonly records?: Readonly<Record<string, string>>;
+  /** By record number, the status word with which a damaged record answers until it is written. */
+  readonly failures?: Readonly<Record<string, string>>;
+  /** In place of content: the path of the file whose content this one shares. */
+  readonly sameAs?: string;
   readonly cyclic?: boolean;
   readonly sfi?: number;
   readonly read?: Access;
@@ -33,6 +40,7 @@ export interface SimPinState {
 export interface SimState {
   readonly generation: 'gsm' | 'uicc';
   readonly atr: string;
+  readonly lacks?: readonly Shortcut[];
   readonly pin1?: SimPinState;
   readonly pin2?: SimPinState;
   readonly files: readonly SimFileState[];
@@ -75,21 +83,20 @@ const pin = v.strictObject(
   'an object',
 );
 
+const filePath = fits('a path such as 3F00/7F10/6F3A', (text) =>
+  /^3F00(\/(?:[\dA-F]{2}){5,16})?(\/[\dA-F]{4}){0,6}$/i.test(text),
+);
+const recordNumber = fits('a record number', (text) => /^[1-9]\d{0,2}$/.test(text));
+
 const file = v.strictObject(
   {
-    path: fits('a path such as 3F00/7F10/6F3A', (text) =>
-      /^3F00(\/(?:[\dA-F]{2}){5,16})?(\/[\dA-F]{4}){0,6}$/i.test(text),
-    ),
+    path: filePath,
     data: v.optional(hex(0, 0x7fff)),
     recordLength: v.optional(whole(1, 255)),
     recordCount: v.optional(whole(1, 254)),
-    records: v.optional(
-      v.record(
-        fits('a record number', (text) => /^[1-9]\d{0,2}$/.test(text)),
-        hex(0, 255),
-        'an object',
-      ),
-    ),
+    records: v.optional(v.record(recordNumber, hex(0, 255), 'an object')),
+    failures: v.optional(v.record(recordNumber, hex(2, 2), 'an object')),
+    sameAs: v.optional(filePath),
     cyclic: flag,
     sfi: v.optional(whole(1, 30)),
     read: access,
@@ -103,6 +110,7 @@ const schema = v.strictObject(
   {
     generation: v.picklist(['gsm', 'uicc'], 'gsm or uicc'),
     atr: hex(2, 33),
+    lacks: v.optional(v.array(v.picklist(['search', 'sfi', 'path'], 'search, sfi or path'), 'a list')),
     pin1: v.optional(pin),
     pin2: v.optional(pin),
     files: v.pipe(v.array(file, 'a list'), v.maxLength(2000, 'at most 2000 files')),

@@ -1,4 +1,4 @@
-import { fromHex, toHex } from '@cardframe/core';
+import { formatStatus, fromHex, readUint, toHex } from '@cardframe/core';
 import { invalidField, type SimFileState } from './state.js';
 
 export interface SimFile {
@@ -10,6 +10,8 @@ export interface SimFile {
   readonly children?: SimFile[];
   readonly data?: Uint8Array;
   readonly records?: Uint8Array[];
+  /** The status words of damaged records, by number. */
+  readonly failures?: Map<number, number>;
 }
 
 export const isApplication = (file: SimFile) => file.id.length > 4;
@@ -29,9 +31,17 @@ function makeRecords({ recordLength, recordCount, records = {} }: SimFileState, 
   return all;
 }
 
-function makeContent(state: SimFileState, field: string): Pick<SimFile, 'children' | 'data' | 'records'> {
-  const hasRecords = (state.recordLength ?? state.recordCount ?? state.records) !== undefined;
-  if (state.data === undefined) return hasRecords ? { records: makeRecords(state, field) } : { children: [] };
+type Content = Pick<SimFile, 'children' | 'data' | 'records' | 'failures'>;
+
+const describesRecords = (state: SimFileState) =>
+  (state.recordLength ?? state.recordCount ?? state.records ?? state.failures) !== undefined;
+
+function makeContent(state: SimFileState, field: string): Content {
+  const hasRecords = describesRecords(state);
+  const failures = new Map(
+    Object.entries(state.failures ?? {}).map(([n, sw]) => [Number(n), readUint(fromHex(sw), 0, 2)]),
+  );
+  if (state.data === undefined) return hasRecords ? { records: makeRecords(state, field), failures } : { children: [] };
   if (hasRecords) throw invalidField(`${field}.data`, 'a file has data or records, not both');
   return { data: fromHex(state.data) };
 }
@@ -43,18 +53,23 @@ export class FileTree {
   readonly #listed: SimFile[] = [];
 
   constructor(states: readonly SimFileState[]) {
-    const shallowFirst = [...states.entries()].sort(
-      ([, a], [, b]) => a.path.split('/').length - b.path.split('/').length,
-    );
-    for (const [index, state] of shallowFirst) this.#listed[index] = this.#add(state, `files[${index}]`);
+    // Directories come before their files, and a file before those that share its content.
+    const rank = ({ path, sameAs }: SimFileState) => (sameAs ? 100 : path.split('/').length);
+    const ordered = [...states.entries()].sort(([, a], [, b]) => rank(a) - rank(b));
+    for (const [index, state] of ordered) this.#listed[index] = this.#add(state, `files[${index}]`);
     this.root = this.#directory('3F00', 'files');
   }
 
   save(): SimFileState[] {
-    return this.#listed.map(({ state, data, records }) => {
+    return this.#listed.map(({ state, data, records, failures = new Map<number, number>() }) => {
+      if (state.sameAs) return state;
       if (!records) return data ? { ...state, data: toHex(data) } : state;
       const used = [...records.entries()].filter(([, record]) => record.some((byte) => byte !== 0xff));
-      return { ...state, records: Object.fromEntries(used.map(([index, record]) => [index + 1, toHex(record)])) };
+      return {
+        ...state,
+        records: Object.fromEntries(used.map(([index, record]) => [index + 1, toHex(record)])),
+        ...(state.failures && { failures: Object.fromEntries([...failures].map(([n, sw]) => [n, formatStatus(sw)])) }),
+      };
     });
   }
 
@@ -63,12 +78,23 @@ export class FileTree {
     if (this.#byPath.has(path)) throw invalidField(`${field}.path`, 'an earlier file has the same path');
     const cut = path.lastIndexOf('/');
     const parent = cut < 0 ? undefined : this.#directory(path.slice(0, cut), field);
-    const file = { state, id: path.slice(cut + 1), parent, ...makeContent(state, field) };
+    const content = state.sameAs ? this.#contentOf(state, state.sameAs, field) : makeContent(state, field);
+    const file = { state, id: path.slice(cut + 1), parent, ...content };
     if (!file.children && isApplication(file))
       throw invalidField(`${field}.path`, 'an application holds files, not data');
     parent?.children?.push(file);
     this.#byPath.set(path, file);
     return file;
+  }
+
+  #contentOf(state: SimFileState, path: string, field: string): Content {
+    const { data, records, failures, state: other } = this.#byPath.get(path.toUpperCase()) ?? {};
+    if (!(data ?? records) || other?.sameAs)
+      throw invalidField(`${field}.sameAs`, 'expected the path of a file with content');
+    if (state.data !== undefined || describesRecords(state)) {
+      throw invalidField(`${field}.sameAs`, 'a file has content of its own or shares it, not both');
+    }
+    return { data, records, failures };
   }
 
   #directory(path: string, field: string): SimFile {

@@ -1,0 +1,93 @@
+import { decodePbrRecord, type PhonebookFile } from '../codecs/directory.js';
+import type { FileSystem } from '../file-system.js';
+import { Df, Ef, type Path } from '../files.js';
+import { readRecords } from '../records.js';
+import { decodeOrSkip, optional } from '../refusals.js';
+
+export type FileKind = PhonebookFile['file'];
+
+/** One file of a phonebook. Sets that share a file share this object. */
+export interface BookFile {
+  readonly kind: FileKind;
+  /** 1: an entry's record has the entry's number. 2: EF.IAP points to it. 3: another record points to it. */
+  readonly type: number;
+  readonly path: Path;
+  readonly sfi?: number;
+}
+
+/** A file that holds one value of an entry. */
+export interface Column {
+  readonly file: BookFile;
+  readonly iapIndex?: number;
+}
+
+/** The files that one record of EF.PBR names, 3GPP TS 31.102 clause 4.4.2.1. */
+export interface BookSet {
+  readonly adn: BookFile;
+  /** The SFI by which type 2 records name their EF.ADN. */
+  readonly adnSfi?: number;
+  readonly iap?: BookFile;
+  readonly pbc?: BookFile;
+  readonly grp?: BookFile;
+  readonly uid?: BookFile;
+  readonly ext1?: BookFile;
+  readonly aas?: BookFile;
+  readonly gas?: BookFile;
+  readonly anr: readonly Column[];
+  readonly email: readonly Column[];
+  readonly sne: readonly Column[];
+}
+
+export const CLASSIC: BookSet = {
+  adn: { kind: 'ADN', type: 1, path: [Df.TELECOM, Ef.ADN] },
+  ext1: { kind: 'EXT1', type: 3, path: [Df.TELECOM, Ef.EXT1] },
+  ...{ anr: [], email: [], sne: [] },
+};
+
+const POOLS: readonly FileKind[] = ['EXT1', 'AAS', 'GAS', 'CCP1'];
+
+export const columnsOf = ({ anr, email, sne }: BookSet) => [...anr, ...email, ...sne];
+
+/** The files that hold the content of entries, those that point before those that are pointed to. */
+export function linkedFilesOf(set: BookSet): BookFile[] {
+  const columns = columnsOf(set).map(({ file }) => file);
+  return [set.iap, set.pbc, set.grp, ...columns, set.ext1, set.aas, set.gas].filter((file) => file !== undefined);
+}
+
+function toSets(directory: Path, records: readonly PhonebookFile[][]): BookSet[] {
+  const all = records.flat();
+  const files = new Map<number, BookFile>();
+  const sets: BookSet[] = [];
+  for (const record of records) {
+    const named = record.flatMap(({ file: kind, fid, sfi, iapIndex, ...link }, index): Column[] => {
+      const type = POOLS.includes(kind) ? 3 : link.type;
+      const ambiguous = all.some((other) => other.sfi === sfi && other.fid !== fid);
+      const file = files.get(fid) ?? { kind, type, path: [...directory, fid], sfi: ambiguous ? undefined : sfi };
+      files.set(fid, file);
+      // A file cannot be two things at once.
+      const repeated = record.findIndex((other) => other.fid === fid) < index;
+      return file.kind === kind && file.type === type && !repeated ? [{ file, iapIndex }] : [];
+    });
+    const one = (kind: FileKind) => named.find(({ file }) => file.kind === kind && file.type !== 2)?.file;
+    const many = (kind: FileKind) => named.filter(({ file }) => file.kind === kind && file.type !== 3);
+    const adn = one('ADN');
+    if (!adn || sets.some((set) => set.adn === adn)) continue;
+    sets.push({
+      ...{ adn, adnSfi: record.find(({ file }) => file === 'ADN')?.sfi },
+      ...{ iap: one('IAP'), pbc: one('PBC'), grp: one('GRP'), uid: one('UID') },
+      ...{ ext1: one('EXT1'), aas: one('AAS'), gas: one('GAS') },
+      ...{ anr: many('ANR'), email: many('EMAIL'), sne: many('SNE') },
+    });
+  }
+  return sets;
+}
+
+/** The sets of the phonebook in a directory; none if it has no EF.PBR. */
+export async function readLayout(files: FileSystem, directory: Path): Promise<BookSet[]> {
+  const pbr = await optional(files.openRecords([...directory, Ef.PBR]));
+  const records = (pbr && (await optional(readRecords(files, pbr)))) ?? [];
+  return toSets(
+    directory,
+    [...records].map(([, record]) => decodeOrSkip(decodePbrRecord, record)),
+  );
+}
