@@ -45,6 +45,16 @@ describe('the APDU log', () => {
     assert.equal(answer, '[R] < OPEN\\u001b  6A 82  (no door, 12.0 ms)');
   });
 
+  it('tells a plugin the ATR, and what is selected', async () => {
+    const seen = [];
+    const plugin = knowing({ describeCommand: (_command, context) => void seen.push(context) });
+    const card = await bench(vaultCard(), { plugins: [plugin], onTrace: () => undefined }).card();
+    await card.transaction(async (channel) => {
+      for (const hex of ['00A4040001AA', '00A4040001BB', '00B0000000']) await channel.transmit(fromHex(hex));
+    });
+    assert.deepEqual(seen.at(-1), { selected: fromHex('AA'), atr: card.atr });
+  });
+
   it('masks personal data unless it is asked for', async () => {
     assert.deepEqual(await logged('00B2010402', 'AABB9000'), ['00 B2 01 04 02', '** ** 90 00']);
     assert.deepEqual(await logged('00DC010402AABB', '9000'), ['00 DC 01 04 02 ** **', '90 00']);

@@ -57,6 +57,7 @@ export class Transaction {
     this.#timeout = commandTimeout(card);
 
     const { reader, vocabulary, settings } = card;
+    vocabulary.atr = atr;
     let transmit: Transmit = (command) => this.#exchange(command);
     if (settings.trace) transmit = withTrace(transmit, settings.trace, { reader, vocabulary, ...settings.services });
     if (protocol === 'T=0') transmit = overT0(transmit);

@@ -77,6 +77,8 @@ export interface Detection {
 export interface CommandContext {
   /** The data of the last SELECT that succeeded on this logical channel in this transaction. */
   readonly selected?: Uint8Array;
+  /** The ATR of the card that gets the command. */
+  readonly atr?: Uint8Array;
 }
 
 export interface CardPlugin {

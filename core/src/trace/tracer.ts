@@ -48,7 +48,7 @@ export function withTrace(next: Transmit, { sink, includePersonal }: TraceSettin
 
   return async (command) => {
     const channel = logicalChannelOf(command.cla);
-    const { name, data, response } = vocabulary.describeCommand(command, { selected: selected.get(channel) });
+    const { name, data, response } = vocabulary.describeCommand(command, selected.get(channel));
     if (command.ins !== Ins.GET_RESPONSE) awaited.set(channel, response);
     sink({ time: clock.now(), ...origin, direction: 'command', name, bytes: showCommand(command, data) });
 

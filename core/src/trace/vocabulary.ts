@@ -14,8 +14,10 @@ function sensitivity(standard: Sensitivity | undefined, claims: (Sensitivity | u
 /** What the plugins that know a card, and then the standards, say of its commands and status words. */
 export class Vocabulary {
   plugins: readonly CardPlugin[] = [];
+  atr?: Uint8Array;
 
-  describeCommand(command: Command, context: CommandContext = {}): Required<CommandDescription> {
+  describeCommand(command: Command, selected?: Uint8Array): Required<CommandDescription> {
+    const context: CommandContext = { selected, atr: this.atr };
     const claims = this.plugins.flatMap((plugin): CommandDescription | [] => {
       try {
         return plugin.describeCommand?.(command, context) ?? [];
