@@ -9,7 +9,7 @@ import {
   type StorableCard,
   toCardframeError,
 } from '@cardframe/core';
-import { decodeText, formatCardFile, invalidFile, parseCardFile, patchCardFile } from './card-format.js';
+import { decodeText, formatCardFile, invalidFile, parseCardFile } from './card-format.js';
 
 const MAX_FILE_BYTES = 16 << 20;
 
@@ -130,6 +130,7 @@ export class CardFile implements EmulatedCard {
     const { revision } = this.card;
     const state = this.card.save();
     try {
+      const { patchCardFile } = await import('./card-json.js');
       const text = patchCardFile(this.#saved.text, this.#saved.state, state);
       if (text !== this.#saved.text) await replaceAtomically(this.path, text);
       this.#saved = { text, state, revision };
