@@ -1,0 +1,85 @@
+import assert from 'node:assert/strict';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { root } from '../../scripts/workspace.js';
+import { examplesOf } from '../docs/pages.js';
+import { needs, succeeds } from '../support/needs.js';
+import { run, temporaryFolder } from '../support/run.js';
+import { typeCheck } from '../support/type-check.js';
+
+const LIMIT_MS = 900_000;
+const INSTALL = ['install', '--prefer-offline', '--no-audit', '--no-fund'];
+const { exports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+const ENTRIES = Object.keys(exports).flatMap((path) => (path.endsWith('.json') ? [] : `cardframe${path.slice(1)}`));
+
+async function must(cwd, command, ...args) {
+  // "npm test" hands down where it ran, which must not lead these commands back to the checkout.
+  const env = { npm_config_local_prefix: undefined, INIT_CWD: undefined };
+  const { status, stdout, stderr } = await run(command, args, { cwd, env, timeout: LIMIT_MS });
+  assert.equal(status, 0, `${command} ${args.join(' ')}\n${stdout}${stderr}`);
+  return stdout;
+}
+
+async function install(...args) {
+  const folder = temporaryFolder();
+  writeFileSync(join(folder, 'package.json'), '{ "private": true }');
+  await must(folder, 'npm', ...INSTALL, ...args);
+  return folder;
+}
+
+async function checkInstalled(folder) {
+  assert.match(await must(folder, 'npm', 'exec', '--no', '--', 'cardframe', 'demo'), /Café Müller +\+442079460123/);
+
+  const imports = ENTRIES.map((entry, index) => `export * as entry${index} from '${entry}';\n`).join('');
+  writeFileSync(join(folder, 'entries.mjs'), imports);
+  await must(folder, process.execPath, 'entries.mjs');
+
+  // The expected error shows that the types are there, and not `any`.
+  const misuse = '// @ts-expect-error\nmanager.cards[0]?.features.get(AddressBook).fly();\n';
+  writeFileSync(join(folder, 'app.mts'), imports + examplesOf('README.md')[0].code + misuse);
+  assert.equal(await typeCheck(folder, ['app.mts']), '');
+}
+
+describe('the lock file', () => {
+  // npm pack would put it in the workspace's own folder, where the bundled copy of the workspace cannot find it.
+  it('nests no dependency inside a workspace: list such a one in the root package too', () => {
+    const { packages } = JSON.parse(readFileSync(join(root, 'package-lock.json'), 'utf8'));
+    const nested = Object.keys(packages).filter((path) => /^(?!node_modules).*\/node_modules\//.test(path));
+    assert.deepEqual(
+      nested.filter((path) => !packages[path].dev),
+      [],
+    );
+  });
+});
+
+describe('installed outside the checkout', function () {
+  this.timeout(LIMIT_MS);
+  needs(succeeds('a git checkout (Debian package git)', 'git', 'ls-files', '--error-unmatch', 'package.json'));
+
+  it('from npm pack, and without the pcsclite addon, it has its types and its command', async () => {
+    const packed = temporaryFolder();
+    await must(root, 'npm', 'pack', '--pack-destination', packed);
+    const tarball = join(packed, readdirSync(packed)[0]);
+    const listing = await must(packed, 'tar', '-tzf', tarball);
+    assert.doesNotMatch(listing, /\.node$/m, 'a tarball must work on another platform');
+
+    const folder = await install(tarball, '--ignore-scripts');
+    assert.ok(!existsSync(join(folder, 'node_modules', 'pcsclite', 'build')));
+    await checkInstalled(folder);
+  });
+
+  it('from a git URL, it has its types and its command', async () => {
+    const repository = temporaryFolder();
+    const files = await must(root, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
+    for (const file of files.split('\0').filter((each) => each && existsSync(join(root, each)))) {
+      cpSync(join(root, file), join(repository, file));
+    }
+    const settings = ['user.name=test', 'user.email=test@example.invalid', 'commit.gpgsign=false'];
+    const git = (...args) => must(repository, 'git', ...settings.flatMap((each) => ['-c', each]), ...args);
+    await git('init');
+    await git('add', '.');
+    await git('commit', '-m', 'The working tree');
+    await checkInstalled(await install(`git+${pathToFileURL(repository)}`));
+  });
+});
