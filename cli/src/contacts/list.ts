@@ -1,10 +1,15 @@
-import { AddressBook, type Card, type Contact } from '@cardframe/sdk';
+import { AddressBook, type Card, type Contact, type LongCallOptions, type Phone } from '@cardframe/sdk';
 import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine, printTable } from '../output.js';
 
+export const callOptions = ({ signal, progress }: Context): LongCallOptions => ({ signal, onProgress: progress.update });
+
+export const formatPhones = (phones: readonly Phone[]) =>
+  phones.map(({ number, label }) => (label ? `${number} (${label})` : number)).join(' / ');
+
 export function readContacts(context: Context, card: Card): Promise<Contact[]> {
-  return card.features.get(AddressBook).list({ signal: context.signal, onProgress: context.progress.update });
+  return card.features.get(AddressBook).list(callOptions(context));
 }
 
 export function printContacts(contacts: readonly Contact[]): void {
@@ -12,14 +17,16 @@ export function printContacts(contacts: readonly Contact[]): void {
     printLine('The card holds no contacts.');
     return;
   }
-  const rows = contacts.map(({ id, name, phones, emails, damaged }) => [
+  const rows = contacts.map(({ id, name, phones, emails, secondName, groups, damaged }) => [
     id,
     name,
-    phones.map(({ number, label }) => (label ? `${number} (${label})` : number)).join(' / '),
+    formatPhones(phones),
     emails.join(', '),
+    secondName ?? '',
+    groups?.join(', ') ?? '',
     damaged ?? '',
   ]);
-  const heading = ['ID', 'NAME', 'NUMBER', 'EMAIL', 'DAMAGE'];
+  const heading = ['ID', 'NAME', 'NUMBER', 'EMAIL', 'SECOND NAME', 'GROUPS', 'DAMAGE'];
   const shown = (_: string, column: number) => column < 3 || rows.some((row) => row[column]);
   printTable([heading, ...rows].map((row) => row.filter(shown)));
 }

@@ -1,1 +1,4 @@
-export {};
+export { exportContacts, formatContacts, parseContacts, readContactFile } from './files.js';
+export { parsePhoneNumber } from './numbers.js';
+export { importContacts, syncContacts } from './transfer.js';
+export type * from './types.js';

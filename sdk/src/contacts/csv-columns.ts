@@ -1,0 +1,82 @@
+import type { NamePart } from './contact-builder.js';
+import { labelOfTypes } from './labels.js';
+import { withoutAccents } from './text.js';
+
+export type Column =
+  | { readonly role: 'name'; readonly part: NamePart }
+  /** A `label` column belongs to the `phone` column with the same key. */
+  | { readonly role: 'phone' | 'label'; readonly key: string; readonly label?: string }
+  | { readonly role: 'email' | 'group' | 'groups' | 'ignored' };
+
+// Headings are matched in lower case, without accents or punctuation. Besides ours and those that people type, they are
+// Google's, Thunderbird's and Outlook's, which translates them: German, French, Spanish, Italian, Portuguese and Dutch.
+
+const whole = (pattern: string) => new RegExp(`^(?:${pattern})$`);
+const anyWord = (pattern: string) => new RegExp(`(?:^| )(?:${pattern})(?: |$)`);
+
+const NAMES: readonly (readonly [NamePart, RegExp])[] = [
+  ['full', whole('(?:full |display |contact )?name|contact|anzeigename|nom complet|nombre completo|nome completo')],
+  ['given', whole('(?:first|given) ?name|first|forename|vorname|prenom|nombre|nome|voornaam')],
+  ['middle', whole('(?:middle|additional) ?name|weitere vornamen|deuxieme prenom|segundo nombre|secondo nome')],
+  ['family', whole('(?:last|family) ?name|last|surname|nachname|nom(?: de famille)?|apellidos?|cognome|sobrenome')],
+  ['family', whole('(?:achter)?naam')],
+  ['suffix', whole('(?:name )?suffix')],
+  ['nickname', whole('second name|nick ?name|spitzname|surnom')],
+  ['company', whole('company(?: name)?|organi[sz]ation(?: 1)?(?: name)?|firma|societe|empresa|societa|bedrijf')],
+];
+const GROUP = whole('group(?: \\d+)?');
+const GROUPS = whole('groups|group membership|labels|categories|category|kategorien|categorias');
+const EMAIL = anyWord('e ?mails?|mail|adresse de messagerie|courriel|correo|posta elettronica|e ?mailadres');
+const PHONE = anyWord(
+  '(?:tele|cell|mobile)?phones?|tel|mobile?|cell|cellular|fax|pager|isdn|callback|msisdn|telecopie|portable|' +
+    '(?:mobil|auto)?telefon(?:nummer|o|e)?|(?:mobiele )?telefoon(?:nummer)?|handy|movil|cellulare|celular',
+);
+const BARE_NUMBER = whole('(?:(?:contact|home|work|business|office) )?(?:numbers?|nummer|numero)(?: \\d+)?');
+const LABEL = /(?: (?:label|type|typ))$/;
+/** Columns about a number or an address, which do not hold one. */
+const ABOUT = anyWord(
+  'type|typ|tipo|label|name|nom|nombre|nome|format|carrier|provider|model|verified|status|opt|consent|code|ext|extension',
+);
+const TYPES: readonly (readonly [string, RegExp])[] = [
+  ['fax', /fax|telecopie/],
+  ['pager', /pager/],
+  ['cell', /mobi|cell|celular|handy|movil|portable/],
+  ['car', /\bcar\b|auto|voiture/],
+  ['main', /main|primary|princip|haupt/],
+  ['home', /home|privat|domicile|particular|casa|thuis/],
+  ['work', /work|business|office|geschaftlich|bureau|trabajo|ufficio|werk/],
+];
+
+function phoneColumn(words: string): Column | undefined {
+  const key = words.replace(LABEL, '').replace(/ value$/, '');
+  if (!PHONE.test(key) && !BARE_NUMBER.test(key)) return undefined;
+  if (ABOUT.test(key)) return { role: 'ignored' };
+  if (LABEL.test(words)) return { role: 'label', key };
+  const types = TYPES.filter(([, pattern]) => pattern.test(key)).map(([type]) => type);
+  return { role: 'phone', key, label: labelOfTypes(types) };
+}
+
+/** Nothing, for a heading that is unknown. */
+export function columnOf(heading: string): Column | undefined {
+  if (heading.length > 100 || heading.includes('@')) return undefined;
+  const words = withoutAccents(heading)
+    .replace(/(?<=[a-z])(?=\d|[A-Z][a-z])/g, ' ')
+    .toLowerCase()
+    .replace(/(?<=[a-z])(?=\d)|[^\p{L}\d]+/gu, ' ')
+    .trim();
+  const part = NAMES.find(([, pattern]) => pattern.test(words))?.[0];
+  if (part) return { role: 'name', part };
+  if (GROUP.test(words)) return { role: 'group' };
+  if (GROUPS.test(words)) return { role: 'groups' };
+  if (EMAIL.test(words)) return { role: ABOUT.test(words) ? 'ignored' : 'email' };
+  return phoneColumn(words);
+}
+
+/** Beside a first name and no last name, as in "Vorname, Name", the column "Name" is the last name. */
+export function columnsOf(headings: readonly string[]): (Column | undefined)[] {
+  const columns = headings.map(columnOf);
+  const has = (part: NamePart) => columns.some((column) => column?.role === 'name' && column.part === part);
+  const bare = headings.findIndex((heading) => /^name$/i.test(heading.trim()));
+  if (bare >= 0 && has('given') && !has('family')) columns[bare] = { role: 'name', part: 'family' };
+  return columns;
+}

@@ -1,0 +1,27 @@
+import { CardframeError } from '@cardframe/core';
+
+const MOST_QUOTED = 60;
+const MOST_LISTED = 10;
+
+/** Text as its author meant it: composed, on one line, without padding or the invisible marks that copying brings. */
+export function tidy(text: string): string {
+  return text
+    .replace(/[\p{Bidi_Control}\u200b\ufeff]/gu, '')
+    .replace(/[\p{Cc}\p{Zl}\p{Zp}\u00a0\u202f]+/gu, ' ')
+    .normalize()
+    .trim();
+}
+
+export const withoutAccents = (text: string) => text.normalize('NFKD').replace(/\p{M}/gu, '').normalize();
+
+export const quoted = (text: string) => `"${text.length > MOST_QUOTED ? `${text.slice(0, MOST_QUOTED)}…` : text}"`;
+
+export const counted = (count: number, one: string, many = `${one}s`) => `${count} ${count === 1 ? one : many}`;
+
+/** The first few items, and how many more there are. */
+export function listed(items: readonly string[], separator = ', '): string {
+  const more = items.length > MOST_LISTED ? [`and ${items.length - MOST_LISTED} more`] : [];
+  return [...items.slice(0, MOST_LISTED), ...more].join(separator);
+}
+
+export const invalidFile = (message: string, cause?: unknown) => new CardframeError('FILE_INVALID', message, { cause });

@@ -1,0 +1,70 @@
+import { type AddressBookEditor, CardframeError, type Contact, type PlannedChange } from '@cardframe/core';
+import { readContactFile } from './files.js';
+import type { Job, Outcome } from './planner.js';
+import { listed, quoted } from './text.js';
+import type { ContactReport, ContactSource, ImportContactsOptions, SyncContactsOptions } from './types.js';
+
+async function fileOf(source: ContactSource, options: ImportContactsOptions): Promise<Job['file']> {
+  if (typeof source === 'string') return readContactFile(source, options);
+  if ('contacts' in source) return source;
+  return { contacts: source, fields: ['name', 'phone', 'label', 'email', 'secondName', 'group'], notes: [] };
+}
+
+const counts = ({ phones, emails, secondName, groups = [] }: Contact) =>
+  [phones, emails, groups, secondName ? [secondName] : []].map(({ length }) => length);
+
+/** It removes a contact, or leaves one with fewer values of some kind. */
+const deletes = ({ before, after }: PlannedChange) =>
+  before !== undefined && (!after || counts(before).some((count, kind) => count > (counts(after)[kind] ?? 0)));
+
+async function confirmDeletions(report: ContactReport, { confirm }: SyncContactsOptions): Promise<void> {
+  const losses = report.changes.filter(deletes);
+  if (losses.length === 0 || (await confirm?.(report)) === true) return;
+  const names = losses.map(({ before, after }) => `${after ? 'a part of ' : ''}${quoted(before?.name ?? '')}`);
+  const advice = confirm ? 'Answer yes, or add --yes.' : 'Give the option "confirm".';
+  throw new CardframeError('DECLINED', `This would delete ${listed(names)}, so nothing was written. ${advice}`);
+}
+
+async function transfer(
+  mode: Job['mode'],
+  editor: AddressBookEditor,
+  source: ContactSource,
+  options: SyncContactsOptions,
+): Promise<ContactReport> {
+  const { strict, dryRun, signal, timeoutMs, onProgress } = options;
+  const call = { signal, timeoutMs, onProgress };
+  const file = await fileOf(source, options);
+  const { planChanges } = await import('./planner.js');
+  let outcome: Outcome | undefined;
+  const plan = await editor.plan((book) => (outcome = planChanges({ file, mode, strict }, book)).changes, call);
+  if (!outcome) throw new CardframeError('PLUGIN_FAILED', "The plugin's plan did not ask for the changes.");
+
+  const { unchanged, adaptations, notes } = outcome;
+  const changes = plan.changes.map(({ type, before, after }) => ({ type, ...(before && { before }), ...(after && { after }) }));
+  const report = { applied: false, changes, unchanged, writes: plan.writes, adaptations, notes };
+  if (dryRun) return report;
+  await confirmDeletions(report, options);
+  if (plan.writes > 0) await editor.apply(plan, call);
+  return { ...report, applied: true };
+}
+
+/**
+ * Adds what the book lacks, adapted to what the card can hold, and takes nothing away. If the contacts do not all fit,
+ * it throws `DOES_NOT_FIT` and writes nothing. A second import adds nothing, and finishes one that was interrupted.
+ */
+export function importContacts(
+  editor: AddressBookEditor,
+  source: ContactSource,
+  options: ImportContactsOptions = {},
+): Promise<ContactReport> {
+  return transfer('import', editor, source, options);
+}
+
+/** Makes the book match the source, and writes only what differs. It deletes only after `confirm` has agreed. */
+export function syncContacts(
+  editor: AddressBookEditor,
+  source: ContactSource,
+  options: SyncContactsOptions = {},
+): Promise<ContactReport> {
+  return transfer('sync', editor, source, options);
+}
