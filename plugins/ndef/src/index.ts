@@ -1,5 +1,7 @@
-import type { CardPlugin } from '@cardframe/core';
-
-export function ndefPlugin(): CardPlugin {
-  return { kind: 'card', name: 'ndef', apiVersion: 1, detect: () => Promise.resolve(undefined) };
-}
+export { MifareClassic, type MifareKeyOptions, type MifareSectorTrailer } from './classic/feature.js';
+export { decodeNdef } from './codec/decode.js';
+export { encodeNdef, type NdefEncodeOptions } from './codec/encode.js';
+export type * from './codec/records.js';
+export type { NfcTagKind } from './kinds.js';
+export { Ndef, type NdefStatus } from './ndef.js';
+export { ndefPlugin, NfcTag } from './plugin.js';

@@ -1,1 +1,13 @@
-export {};
+export {
+  decodeNdef,
+  encodeNdef,
+  MifareClassic,
+  type MifareKeyOptions,
+  type MifareSectorTrailer,
+  Ndef,
+  ndefPlugin,
+  type NdefRecord,
+  type NdefStatus,
+  NfcTag,
+  type NfcTagKind,
+} from '@cardframe/ndef';

@@ -1,8 +1,17 @@
-import { CardframeError, type Emulator, type StorableCard } from '@cardframe/core';
+import type { Emulator, StorableCard } from '@cardframe/core';
+import { loadCard } from './builder.js';
 
+export {
+  type ClassicCardOptions,
+  ndefCard,
+  type NdefCardOptions,
+  type Type2CardOptions,
+  type Type4CardOptions,
+} from './builder.js';
+export type { NdefCardState } from './state.js';
+
+/** Loads the card files whose emulator is `ndef`. */
 export const ndefEmulator = {
   name: 'ndef',
-  load(): StorableCard {
-    throw new CardframeError('NOT_SUPPORTED', 'This emulator is not built.');
-  },
-} satisfies Emulator as Emulator;
+  load: (state): StorableCard => loadCard(state),
+} satisfies Emulator;
