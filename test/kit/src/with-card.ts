@@ -1,0 +1,28 @@
+import {
+  type Card,
+  type EmulatedCard,
+  ReaderManager,
+  type ReaderManagerOptions,
+} from '@cardframe/core';
+import { type MemoryReader, memoryReader } from '@cardframe/mock';
+
+export interface Bench {
+  readonly manager: ReaderManager;
+  readonly reader: MemoryReader;
+}
+
+/** Puts the card into an in-memory reader, runs the test on it, and stops the manager. Only the given plugins load. */
+export async function withCard<T>(
+  emulated: EmulatedCard,
+  options: ReaderManagerOptions,
+  test: (card: Card, bench: Bench) => T | Promise<T>,
+): Promise<T> {
+  const reader = memoryReader({ card: emulated });
+  const manager = new ReaderManager({ ...options, plugins: [reader, ...(options.plugins ?? [])] });
+  try {
+    return await test(await manager.waitForCard(), { manager, reader });
+  } finally {
+    await manager.stop({ immediate: true });
+  }
+}
+
