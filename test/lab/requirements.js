@@ -16,3 +16,5 @@ export const pcscd = [
 
 /** The command line that runs the given one in namespaces, where the system has them. */
 export const isolated = (command) => (canIsolate() === undefined ? [ISOLATE, ...command] : command);
+
+export const addon = succeeds('the pcsclite addon, built', process.execPath, '-e', 'require("pcsclite")');

@@ -42,7 +42,7 @@ export class ProbeCard implements EmulatedCard {
   }
 
   #answer(data: Uint8Array): Uint8Array {
-    if (this.protocol === 'T=1') return encodeResponse({ data, sw: 0x9000 });
+    if (this.protocol === 'T=1') return encodeResponse(0x9000, data);
     this.#pending = data;
     return this.#status();
   }

@@ -1,0 +1,113 @@
+import assert from 'node:assert/strict';
+import { until } from '../support/run.js';
+import { delayed, describeDrivers } from './drivers.js';
+
+const ECHO = 'Echo 0 00 00';
+const ARRIVAL = [`readerAttached ${ECHO}`, `cardInserted ${ECHO}`];
+const DEPARTURE = [`cardRemoved ${ECHO}`, `readerDetached ${ECHO}`];
+
+async function assertWorks(manager, reader) {
+  const card = await manager.waitForCard({ reader, timeoutMs: 20_000 });
+  assert.equal((await card.transmit(delayed(0))).sw, 0x9000);
+  return card;
+}
+
+describeDrivers('recovery', ({ lab: newLab, watch }) => {
+  it('says once that the service is absent, and announces the readers when it comes', async () => {
+    const lab = newLab({ vpcd: 0, echo: 1 });
+    const { manager, events } = await watch();
+    assert.deepEqual(events, ['readerError SERVICE_UNAVAILABLE']);
+    await lab.start();
+    await assertWorks(manager);
+    assert.deepEqual(events, ['readerError SERVICE_UNAVAILABLE', ...ARRIVAL]);
+  });
+
+  it('outlives a service that is killed, and one that is shut down', async () => {
+    const lab = await newLab({ vpcd: 0, echo: 1 }).start();
+    const { manager, events } = await watch();
+    for (const signal of ['SIGKILL', 'SIGTERM', 'SIGKILL']) {
+      const old = await assertWorks(manager);
+      events.length = 0;
+      await lab.stop(signal);
+      await until(() => events.includes('readerError SERVICE_UNAVAILABLE'));
+      await lab.start();
+      await assertWorks(manager);
+      assert.deepEqual(events, [...DEPARTURE, 'readerError SERVICE_UNAVAILABLE', ...ARRIVAL]);
+      await assert.rejects(old.transmit(delayed(0)), { code: 'CARD_REMOVED' });
+    }
+  });
+
+  it('fails the command during which the service dies, and recovers', async () => {
+    const lab = await newLab({ vpcd: 0, echo: 1 }).start();
+    const { manager } = await watch();
+    const card = await assertWorks(manager);
+    const interrupted = card.transaction((channel) => Promise.all([channel.transmit(delayed(60_000)), lab.stop()]));
+    await assert.rejects(interrupted, ({ code }) => ['CARD_REMOVED', 'SERVICE_UNAVAILABLE'].includes(code));
+    await until(() => !card.connected);
+    await lab.stop();
+    await lab.start();
+    await assertWorks(manager);
+  });
+
+  it('follows a reader that is unplugged and plugged in again, while another goes on', async () => {
+    const lab = await newLab({ vpcd: 0, echo: ['Echo 0', 'Other'] }).start();
+    const { manager, events } = await watch();
+    const other = await assertWorks(manager, 'Other');
+    await assertWorks(manager, 'Echo');
+    events.length = 0;
+    lab.setFault(0, 'unplugged');
+    await until(() => {
+      lab.rescan();
+      return events.length >= DEPARTURE.length;
+    });
+    lab.setFault(0);
+    await until(() => {
+      lab.rescan();
+      return manager.readers.length === 2;
+    });
+    await assertWorks(manager, 'Echo');
+    assert.deepEqual(events, [...DEPARTURE, ...ARRIVAL]);
+    assert.equal((await other.transmit(delayed(0))).sw, 0x9000);
+  });
+
+  it('waits for a first reader', async () => {
+    const lab = newLab({ vpcd: 0, echo: 1 });
+    lab.setFault(0, 'unplugged');
+    await lab.start();
+    const { manager, events } = await watch();
+    assert.deepEqual([manager.readers, events], [[], []]);
+    lab.setFault(0);
+    lab.rescan();
+    await assertWorks(manager);
+    assert.deepEqual(events, ARRIVAL);
+  });
+
+  it('works with a name that is not ASCII', async () => {
+    await newLab({ vpcd: 0, echo: ['Lecteur à puce 読取'] }).start();
+    const { manager } = await watch();
+    assert.equal((await assertWorks(manager)).reader.name, 'Lecteur à puce 読取 00 00');
+  });
+
+  it('announces a mute card with no features, and the next card works', async () => {
+    const lab = newLab({ vpcd: 0, echo: 1 });
+    lab.setFault(0, 'mute');
+    await lab.start();
+    const { manager, events } = await watch();
+    const mute = await manager.waitForCard();
+    assert.deepEqual([mute.atr.length, [...mute.features]], [0, []]);
+    await assert.rejects(mute.transmit(delayed(0)), { code: 'CARD_MUTE' });
+    lab.setFault(0, 'empty');
+    await until(() => events.includes(`cardRemoved ${ECHO}`));
+    lab.setFault(0);
+    await assertWorks(manager);
+  });
+
+  it('lets other readers go on beside wedged ones', async () => {
+    await newLab({ vpcd: 0, echo: 6 }).start();
+    const { manager } = await watch();
+    const [free, ...wedged] = await until(() => manager.cards.length === 6 && manager.cards);
+    const stalls = wedged.map((card) => card.transmit(delayed(60_000), { timeoutMs: 300 }));
+    await Promise.all(stalls.map((stall) => assert.rejects(stall, { code: 'TIMEOUT' })));
+    assert.equal((await free.transmit(delayed(0))).sw, 0x9000);
+  });
+});
