@@ -97,6 +97,16 @@ describe('detection', () => {
     assert.deepEqual(events.slice(1), ['cardInserted R', 'cardRemoved R']);
   });
 
+  it('takes a card that it cannot identify for a new one, where a reset may be a swap', async () => {
+    let change;
+    const reader = alteredReader(vaultCard(), ({ begin }) => ({ begin: async () => ({ ...(await begin()), change }) }));
+    const first = await bench(undefined, { reader, plugins: [gsmProbe] }).card();
+    change = 'reset';
+    assert.equal((await first.transmit(fromHex('00440000'))).sw, 0x6d00);
+    change = 'reset-or-swap';
+    await assert.rejects(first.transmit(fromHex('00440000')), { code: 'CARD_REMOVED' });
+  });
+
   it('notices a swap that the adapter takes for a reset, and announces the new card', async () => {
     let inside = vaultCard({ locked: false });
     const slot = { atr: inside.atr, process: (bytes) => inside.process(bytes) };

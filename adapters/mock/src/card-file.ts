@@ -54,12 +54,12 @@ async function replaceAtomically(path: string, text: string): Promise<void> {
   }
 }
 
-async function createAtomically(path: string, text: string): Promise<void> {
+async function createAtomically(path: string, text: string, mode?: number): Promise<void> {
   const temporary = temporaryBeside(path);
   try {
-    await writeFile(temporary, text, { flag: 'wx' });
+    await writeFile(temporary, text, { flag: 'wx', mode });
     // Unlike a rename, a link replaces nothing. Some file systems have no links.
-    await link(temporary, path).catch(() => writeFile(path, text, { flag: 'wx' }));
+    await link(temporary, path).catch(() => writeFile(path, text, { flag: 'wx', mode }));
   } finally {
     await rm(temporary, { force: true });
   }
@@ -142,11 +142,16 @@ export class CardFile implements EmulatedCard {
   }
 }
 
+export interface CardFileOptions {
+  /** The file's permissions, such as 0o600 for a copy of a real card. */
+  readonly mode?: number;
+}
+
 /** Makes a card file, and the folders above it. It never replaces a file. */
-export async function writeCardFile(path: string, card: StorableCard): Promise<void> {
+export async function writeCardFile(path: string, card: StorableCard, { mode }: CardFileOptions = {}): Promise<void> {
   try {
     await mkdir(dirname(path), { recursive: true });
-    await createAtomically(path, formatCardFile(card));
+    await createAtomically(path, formatCardFile(card), mode);
   } catch (error) {
     if (stampOf(path) === undefined) throw toCardframeError(error, 'IO_FAILED', `Cannot write the card file ${path}`);
     throw new CardframeError('IO_FAILED', `${path} exists already. Remove it, or choose another name.`, {

@@ -1,7 +1,7 @@
 import type { EmulatedCard, Emulator } from '@cardframe/core';
 import { CardFile } from './card-file.js';
 
-export { writeCardFile } from './card-file.js';
+export { type CardFileOptions, writeCardFile } from './card-file.js';
 export { CARD_FORMAT_VERSION } from './card-format.js';
 export { fileSystemReader, type FileSystemReaderOptions } from './file-system-reader.js';
 export { type MemoryReader, memoryReader, type MemoryReaderOptions } from './memory-reader.js';

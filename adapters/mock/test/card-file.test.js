@@ -19,9 +19,10 @@ const cellsIn = async (path) => toHex(await (await openCardFile(path, emulators)
 describe('a card file', () => {
   const text = cardText([1, 2, 3, 4]);
 
-  it('is made with its folders, and never replaces a file', async () => {
+  it('is made with its folders and its mode, and never replaces a file', async () => {
     const path = join(temporaryFolder(), 'rack', 'reader', 'a.card.json');
-    await writeCardFile(path, cellEmulator.load({ cells: [1, 2, 3, 4] }));
+    await writeCardFile(path, cellEmulator.load({ cells: [1, 2, 3, 4] }), { mode: 0o600 });
+    assert.equal(statSync(path).mode & 0o777, 0o600);
     await assert.rejects(writeCardFile(path, cellEmulator.load({ cells: [] })), {
       code: 'IO_FAILED',
       message: /exists/,
