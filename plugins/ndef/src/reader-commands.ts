@@ -37,7 +37,7 @@ export async function readUid(channel: Channel): Promise<Uint8Array> {
 }
 
 /** Whether the command reaches a sector trailer, which holds keys. Without an ATR it is taken to. */
-function reachesKeys({ p2, data, le }: Command, { atr }: CommandContext & { atr?: Uint8Array }): boolean {
+function reachesKeys({ p2, data, le }: Command, { atr }: CommandContext): boolean {
   const storageCard = atr && tryParseAtr(atr)?.storageCard;
   if (storageCard && identifyChip(storageCard).type2) return false;
   const blocks = Math.ceil((data?.length ?? le ?? 1) / BLOCK_BYTES);

@@ -45,7 +45,7 @@ export class ClassicCard extends ContactlessCard {
   }
 
   save(): Json {
-    const blocks = saveUnits(this.#memory, 16);
+    const blocks: Partial<Record<string, string>> = saveUnits(this.#memory, 16);
     // A trailer that is left out would come back with the factory's keys.
     for (let block = 0; block < this.#memory.length / 16; block++) blocks[lastBlockOfSector(block)] ??= '00'.repeat(16);
     return { ...this.state, blocks };

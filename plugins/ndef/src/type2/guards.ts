@@ -1,3 +1,4 @@
+import { CardframeError } from '@cardframe/core';
 import { untouched } from '../ndef.js';
 import type { DynamicLock } from './layout.js';
 import { type Memory, PAGE_BYTES, pageOf } from './memory.js';
@@ -24,27 +25,37 @@ const CHIP_ENDS = [
 const isSet = async (memory: Memory, address: number, bit: number) =>
   (((await memory.byte(address + (bit >> 3))) >> (bit & 7)) & 1) === 1;
 
-/** NFC Forum Type 2 Tag Operation 1.1 clauses 2.1.2 and 2.2.2. */
-export async function findLockedPage(
+/** NFC Forum Type 2 Tag Operation 1.1 clause 2.1.2. */
+export async function isStaticallyLocked(memory: Memory, page: number): Promise<boolean> {
+  return page < FIRST_DYNAMIC_PAGE && isSet(memory, STATIC_LOCK_ADDRESS, page);
+}
+
+/**
+ * Clause 2.2.2. A lock control TLV only approximates the dynamic lock bits of some chips, such as Ultralight C.
+ * So a page whose bit is set is given its own content again, which changes nothing, to see whether it is refused.
+ */
+export async function checkUnlocked(
   memory: Memory,
   pages: readonly number[],
   declared: readonly DynamicLock[],
   size: number,
-): Promise<number | undefined> {
+): Promise<void> {
+  const locked = (page: number) =>
+    new CardframeError('READ_ONLY', `Page ${page} of the tag is locked, so it keeps its message. Use another tag.`);
+  for (const page of pages) if (await isStaticallyLocked(memory, page)) throw locked(page);
+
   const known = declared.length === 0 && memory.uid[0] === NXP ? NTAG_LOCKS[size] : undefined;
   let firstByte = FIRST_DYNAMIC_PAGE * PAGE_BYTES;
-  for (const page of pages) {
-    if (page < FIRST_DYNAMIC_PAGE && (await isSet(memory, STATIC_LOCK_ADDRESS, page))) return page;
-  }
   for (const { address, bits, bytesPerBit } of known ? [known] : declared) {
     const bitOf = (page: number) => Math.floor((page * PAGE_BYTES - firstByte) / bytesPerBit);
     const covered = pages.filter((page) => bitOf(page) >= 0 && bitOf(page) < bits);
     if (covered.length > 0 && (await memory.has(pageOf(address)))) {
-      for (const page of covered) if (await isSet(memory, address, bitOf(page))) return page;
+      for (const page of covered) {
+        if ((await isSet(memory, address, bitOf(page))) && !(await memory.takesWrite(page))) throw locked(page);
+      }
     }
     firstByte += bits * bytesPerBit;
   }
-  return undefined;
 }
 
 /** A capability container that overstates the size would lead a write into the pages that lock the chip for good. */

@@ -1,7 +1,7 @@
 import { CardframeError, type Channel, readUint, uint16 } from '@cardframe/core';
 import { checkRoom, type Mapping, type NdefStatus, type Report, untouched, writeAccessError } from '../ndef.js';
 import { dataOf, readBlock } from '../reader-commands.js';
-import { checkMemoryReaches, findLockedPage } from './guards.js';
+import { checkMemoryReaches, checkUnlocked, isStaticallyLocked } from './guards.js';
 import { Block, DATA_START, Layout, LONG_LENGTH } from './layout.js';
 import { MAX_PAGES, Memory, PAGE_BYTES, pageOf } from './memory.js';
 
@@ -34,7 +34,8 @@ class Type2Mapping implements Mapping {
   async status(): Promise<NdefStatus> {
     const { addresses, capacity } = await this.#room();
     const [, length] = addresses;
-    const writable = this.writeAccess === 0 && length !== undefined && !(await this.#lockedAmong([pageOf(length)]));
+    const writable =
+      this.writeAccess === 0 && length !== undefined && !(await isStaticallyLocked(this.memory, pageOf(length)));
     return { tagType: 2, formatted: true, writable, capacity };
   }
 
@@ -64,8 +65,8 @@ class Type2Mapping implements Mapping {
     const empty = body.length > 0 ? await this.#pagesWith(used.slice(0, 3), [Block.NDEF, 0, Block.END]) : [];
     const steps = [empty.filter(([page]) => page === lengthPage), body, commit];
 
-    const locked = await this.#lockedAmong([...commit, ...body].map(([page]) => page));
-    if (locked) throw untouched('READ_ONLY', `Page ${locked} of the tag is locked`, 'Use another tag.');
+    const numbers = [...commit, ...body].map(([page]) => page);
+    await checkUnlocked(this.memory, numbers, this.layout.locks, this.size);
     const total = steps.flat().length;
     let done = 0;
     for (const step of steps) {
@@ -81,10 +82,6 @@ class Type2Mapping implements Mapping {
     // TLVs behind the message are told from leftovers by their terminator, so they need room for it.
     const capacity = capacityOf(addresses.length - (trailing.length > 0 ? trailing.length + 1 : 0));
     return { addresses, trailing, capacity };
-  }
-
-  #lockedAmong(pages: readonly number[]): Promise<number | undefined> {
-    return findLockedPage(this.memory, pages, this.layout.locks, this.size);
   }
 
   /** Whole pages with the content at the addresses, and every other byte as the tag has it. */

@@ -64,6 +64,11 @@ export class Memory {
     }
   }
 
+  /** Writes to the page what it holds already. */
+  async takesWrite(page: number): Promise<boolean> {
+    return (await this.channel.transmit(updateBlock(page, await this.page(page)))).sw === 0x9000;
+  }
+
   /** Reads the pages back, since the status word is the reader's and some say 9000 whatever the tag did. */
   async write(pages: readonly (readonly [number, Uint8Array])[], onWritten: () => void): Promise<void> {
     for (const [page, data] of pages) {
