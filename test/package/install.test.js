@@ -28,8 +28,18 @@ async function install(...args) {
   return folder;
 }
 
+/** The code with which `readers` fails. The socket that it is given does not exist, so no real service is reached. */
+async function failureOf(folder, driver) {
+  const bin = join(folder, 'node_modules', 'cardframe', 'dist', 'bin.js');
+  const env = { PCSCLITE_CSOCK_NAME: join(folder, 'none') };
+  const { stderr } = await run(process.execPath, [bin, 'readers', '--json', '--driver', driver], { cwd: folder, env });
+  return JSON.parse(stderr).error.code;
+}
+
 async function checkInstalled(folder) {
   assert.match(await must(folder, 'npm', 'exec', '--no', '--', 'cardframe', 'demo'), /Café Müller +\+442079460123/);
+  if (process.platform === 'linux')
+    assert.match(await failureOf(folder, 'pcsc'), /^(SERVICE_UNAVAILABLE|LIBRARY_MISSING)$/);
 
   const imports = ENTRIES.map((entry, index) => `export * as entry${index} from '${entry}';\n`).join('');
   writeFileSync(join(folder, 'entries.mjs'), imports);
@@ -66,6 +76,7 @@ describe('installed outside the checkout', function () {
 
     const folder = await install(tarball, '--ignore-scripts');
     assert.ok(!existsSync(join(folder, 'node_modules', 'pcsclite', 'build')));
+    assert.equal(await failureOf(folder, 'pcsclite'), 'DRIVER_MISSING');
     await checkInstalled(folder);
   });
 

@@ -12,5 +12,5 @@ export async function typeCheck(folder, files, more) {
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
   const tsc = join(root, 'node_modules', 'typescript', 'bin', 'tsc');
   const { status, stdout, stderr } = await run(process.execPath, [tsc], { cwd: folder, timeout: 600_000 });
-  return status === 0 ? '' : `${stdout}${stderr}exit status ${status}`;
+  return status === 0 ? '' : `exit status ${status}\n${(stdout + stderr).slice(0, 3000)}`;
 }
