@@ -15,6 +15,8 @@ export interface ChainOptions {
 export interface Chain extends Outcome {
   /** The certificate, then its issuers up to an anchor. Empty when the signatures lead to none. */
   readonly path: readonly X509Certificate[];
+  /** The chain failed only because none of the given certificates is the issuer. */
+  readonly issuerUnknown?: boolean;
 }
 
 const LONGEST_PATH = 8;
@@ -66,15 +68,18 @@ function judgePath(path: readonly X509Certificate[], at: Date): Outcome {
   return passed();
 }
 
-function whyNoIssuer(certificate: X509Certificate, named: readonly X509Certificate[]): string {
+function deadEnd(certificate: X509Certificate, named: readonly X509Certificate[]): Chain {
   const { label, authorityKeyId, subject, issuer } = parsed(certificate);
   if (whereParsed(named, ({ keyId }) => !keyId || !authorityKeyId || keyId === authorityKeyId).length > 0) {
-    return `The signature on the certificate "${label}" is wrong.`;
+    return { ...failed(`The signature on the certificate "${label}" is wrong.`), path: [] };
   }
-  if (subject === issuer) return `The certificate "${label}" is self-signed and not trusted.`;
   const name = (certificate.issuer as string | undefined)?.replaceAll('\n', ', ') ?? '';
   const other = named.length > 0 ? ' A CA of that name is, but it has another key.' : '';
-  return `The issuer of "${label}" is not among the trusted certificates: ${name}.${other}`;
+  const reason =
+    subject === issuer
+      ? `The certificate "${label}" is self-signed and not trusted.`
+      : `The issuer of "${label}" is not among the trusted certificates: ${name}.${other}`;
+  return { ...failed(reason), path: [], issuerUnknown: true };
 }
 
 /** Tries every issuer, since two CAs may share a name and one CA may have several certificates. */
@@ -92,7 +97,7 @@ function search(leaf: X509Certificate, { trust, intermediates = [], at }: ChainO
       if (chain.status === 'pass') return chain;
       if (!best || (best.path.length === 0 && chain.path.length > 0)) best = chain;
     }
-    return best ?? { ...failed(whyNoIssuer(top, named)), path: [] };
+    return best ?? deadEnd(top, named);
   };
   return climb([leaf], leaf);
 }

@@ -1,3 +1,4 @@
+export { type ActiveAuthentication, checkActiveAuthentication } from './active-authentication.js';
 export { certificateDetails, type CertificateDetails, checkValidity } from './certificate.js';
 export { type Chain, type ChainOptions, verifyChain } from './chain.js';
 export * from './checks.js';
