@@ -1,5 +1,19 @@
-import type { CardPlugin } from '@cardframe/core';
-
-export function pivPlugin(): CardPlugin {
-  return { kind: 'card', name: 'piv', apiVersion: 1, detect: () => Promise.resolve(undefined) };
-}
+export { PivAdmin, type PivAdminOptions } from './admin.js';
+export type { PivAlgorithm } from './algorithms.js';
+export type { PivAccessOptions } from './badge.js';
+export { type FingerComparison, type FingerComparisonOptions, PivBiometrics } from './biometrics.js';
+export { PivCertificates, type PivSlotEntry } from './certificates.js';
+export type { BiometricHeader } from './codecs/cbeff.js';
+export type { Chuid } from './codecs/chuid.js';
+export type { PivDiscovery } from './codecs/discovery.js';
+export type { PivFace } from './codecs/face.js';
+export type { Fascn, FascnFields } from './codecs/fascn.js';
+export type { EnrolledFinger, Finger, FingerView, Minutia, PivFingerprints } from './codecs/fingerprints.js';
+export type { PrintedInformation } from './codecs/printed-information.js';
+export { PivIdentity } from './identity.js';
+export { type PivDecryptOptions, type PivKeyOptions, PivKeys, type PivSignOptions } from './keys.js';
+export type { ManagementAlgorithm } from './management-key.js';
+export type { PivSlot } from './objects.js';
+export type { PivHash } from './padding.js';
+export { pivPlugin } from './plugin.js';
+export { type PivVerdict, PivVerifier, type PivVerifyOptions } from './verdict/verifier.js';

@@ -1,1 +1,26 @@
-export {};
+export {
+  type Chuid,
+  type Fascn,
+  type PivAccessOptions,
+  PivAdmin,
+  type PivAdminOptions,
+  type PivAlgorithm,
+  PivBiometrics,
+  PivCertificates,
+  type PivDecryptOptions,
+  type PivDiscovery,
+  type PivFace,
+  type PivFingerprints,
+  type PivHash,
+  PivIdentity,
+  type PivKeyOptions,
+  PivKeys,
+  pivPlugin,
+  type PivSignOptions,
+  type PivSlot,
+  type PivSlotEntry,
+  type PivVerdict,
+  PivVerifier,
+  type PivVerifyOptions,
+} from '@cardframe/piv';
+export type { Check, CheckStatus, Verdict } from '@cardframe/pki';

@@ -1,8 +1,13 @@
-import { CardframeError, type Emulator, type StorableCard } from '@cardframe/core';
+import type { Emulator, StorableCard } from '@cardframe/core';
+import { EmulatedPiv } from './card.js';
+import { parsePivState } from './state.js';
 
+export { pivCard, type PivTestCard } from './builder.js';
+export { PIV_FAULTS, type PivCardOptions, type PivFault } from './options.js';
+export type { PivSecretState, PivState } from './state.js';
+
+/** Loads the card files whose emulator is `piv`. */
 export const pivEmulator = {
   name: 'piv',
-  load(): StorableCard {
-    throw new CardframeError('NOT_SUPPORTED', 'This emulator is not built.');
-  },
-} satisfies Emulator as Emulator;
+  load: (state): StorableCard => new EmulatedPiv(parsePivState(state, 'CARD_FILE_INVALID')),
+} satisfies Emulator;

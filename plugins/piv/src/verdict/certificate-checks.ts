@@ -1,0 +1,88 @@
+import type { X509Certificate } from 'node:crypto';
+import { toHex } from '@cardframe/core';
+import {
+  certificateDetails,
+  type Chain,
+  type Check,
+  checkRevocation,
+  checkValidity,
+  failed,
+  type Outcome,
+  passed,
+  runCheck,
+  skipped,
+  verifyChain,
+} from '@cardframe/pki';
+import { decodeCertificate } from '../codecs/certificate.js';
+import type { Chuid } from '../codecs/chuid.js';
+import { dayOf } from '../codecs/container.js';
+import { certificateObject, type PivSlot } from '../objects.js';
+import { AUTHENTICATION_SLOTS, checksOf, decode, type Evidence, type Policy } from './evidence.js';
+import { checkIdentifiers, type Identifiers, PIV_FASCN } from './identifiers.js';
+
+/** The caller's policy, with the certificates that the card's signatures enclose. */
+export type Authorities = Policy & { readonly intermediates: readonly X509Certificate[] };
+
+// id-PIV-content-signing and id-fpki-pivi-content-signing.
+const CONTENT_SIGNING = ['2.16.840.1.101.3.6.7', '2.16.840.1.101.3.8.7'];
+
+function identifiersOf(certificate: X509Certificate): Identifiers {
+  const { otherNames, uris } = certificateDetails(certificate);
+  return {
+    fascns: otherNames.filter(({ type }) => type === PIV_FASCN).map(({ value }) => toHex(value)),
+    uuids: uris.flatMap((uri) => /^urn:uuid:(.*)$/.exec(uri.toLowerCase())?.[1] ?? []),
+  };
+}
+
+/** FIPS 201-2 clause 5.2.1. */
+function checkLifetime(certificate: X509Certificate, chuid: Chuid | undefined): Outcome {
+  if (!chuid?.expires) return skipped("The card's expiration date is not known.");
+  const last = dayOf(certificateDetails(certificate).notAfter);
+  return last <= chuid.expires ? passed() : failed(`The certificate expires on ${last}, later than the card.`);
+}
+
+export function slotChecks(evidence: Evidence, slot: PivSlot, chuid: Chuid | undefined, by: Authorities): Check[] {
+  const object = certificateObject(slot);
+  const decoded = decode(evidence, object, (bytes) => decodeCertificate(bytes, object.label));
+  const authenticates = AUTHENTICATION_SLOTS.some((each) => each === slot);
+  let known: Chain | undefined;
+  const chainOf = (certificate: X509Certificate) => (known ??= verifyChain(certificate, by));
+  return checksOf(object.id, decoded, {
+    chain(certificate) {
+      const chain = chainOf(certificate);
+      // Signature and encryption certificates often come from another CA, which a door has no cause to trust.
+      return !authenticates && chain.issuerUnknown ? { ...chain, status: 'skipped' } : chain;
+    },
+    validity: (certificate) => checkValidity(certificate, by.at),
+    revocation: (certificate) => checkRevocation(chainOf(certificate).path, by),
+    ...(authenticates && {
+      lifetime: (certificate) => checkLifetime(certificate, chuid),
+      identifiers: (certificate) => checkIdentifiers(object.label, identifiersOf(certificate), chuid),
+    }),
+  });
+}
+
+/** FIPS 201-2 clause 4.2.1. Without this, any holder could sign a CHUID with the key in slot 9c. */
+function checkPurpose(signer: X509Certificate): Outcome {
+  const { label, extendedKeyUsage = [] } = certificateDetails(signer);
+  if (extendedKeyUsage.some((purpose) => CONTENT_SIGNING.includes(purpose))) return passed();
+  return failed(`The certificate "${label}" is not for signing PIV content.`);
+}
+
+/** The biometrics may have a signer of their own. Each check gives the worst outcome among the signers. */
+export function signerChecks(signers: readonly X509Certificate[], by: Authorities): Check[] {
+  const distinct = [...new Map(signers.map((signer) => [signer.fingerprint256, signer])).values()];
+  const chains = distinct.map((signer) => verifyChain(signer, by));
+  const worst = (name: string, judge: () => Outcome[]) =>
+    runCheck(`signer-${name}`, () => {
+      const outcomes = judge();
+      const first = (wanted: string) => outcomes.find(({ status }) => status === wanted);
+      return first('fail') ?? first('skipped') ?? first('pass') ?? skipped("No signer's certificate was found.");
+    });
+  return [
+    worst('chain', () => chains),
+    worst('validity', () => distinct.map((signer) => checkValidity(signer, by.at))),
+    worst('revocation', () => chains.map(({ path }) => checkRevocation(path, by))),
+    worst('purpose', () => distinct.map(checkPurpose)),
+  ];
+}

@@ -1,0 +1,53 @@
+import { type Check, failed, passed, runCheck, skipped, verdictOf } from '@cardframe/pki';
+import { decodeCertificate } from '../codecs/certificate.js';
+import {
+  CAPABILITIES,
+  certificateObject,
+  CHUID,
+  type DataObject,
+  FACE,
+  FINGERPRINTS,
+  SECURITY_OBJECT,
+} from '../objects.js';
+import { signerChecks, slotChecks } from './certificate-checks.js';
+import { ContentChecks } from './content-checks.js';
+import { AUTHENTICATION_SLOTS, decode, type Evidence, OTHER_SLOTS, type Policy, readingOf } from './evidence.js';
+import type { PivVerdict } from './verifier.js';
+
+function presence(evidence: Evidence, object: DataObject, parse: (bytes: Uint8Array) => unknown = () => true): Check {
+  return runCheck(`${object.id}-present`, () => {
+    const reading = readingOf(evidence, object);
+    if (reading.kind === 'withheld') return skipped(reading.reason);
+    if (reading.kind === 'faulty') return failed(reading.reason);
+    const missing = decode(evidence, object, parse).outcome?.status === 'skipped';
+    return missing ? failed(`The ${object.label} is missing, and every PIV card must have one.`) : passed();
+  });
+}
+
+export function judge(evidence: Evidence, policy: Policy): PivVerdict {
+  const content = new ContentChecks(evidence, policy.at);
+  const signed = [
+    ...content.ofChuid(),
+    ...content.ofSecurityObject(),
+    ...content.ofBiometric(FACE),
+    ...content.ofBiometric(FINGERPRINTS),
+  ];
+  const { chuid, signers, enclosed } = content;
+  const authorities = { ...policy, intermediates: enclosed };
+  const checks = [
+    // SP 800-73-4 part 1 clause 3.1.
+    ...[CAPABILITIES, CHUID, SECURITY_OBJECT, FACE, FINGERPRINTS].map((object) => presence(evidence, object)),
+    ...AUTHENTICATION_SLOTS.map((slot) => presence(evidence, certificateObject(slot), decodeCertificate)),
+    ...signed,
+    ...signerChecks(signers, authorities),
+    ...[...AUTHENTICATION_SLOTS, ...OTHER_SLOTS].flatMap((slot) => slotChecks(evidence, slot, chuid, authorities)),
+    ...[...evidence.challenges].map(([slot, outcome]) => runCheck(`challenge-${slot}`, () => outcome)),
+  ];
+  const required = [
+    'chuid-signature',
+    'signer-chain',
+    AUTHENTICATION_SLOTS.map((slot) => `certificate-${slot}-chain`),
+    ...(policy.challenge ? [AUTHENTICATION_SLOTS.map((slot) => `challenge-${slot}`)] : []),
+  ];
+  return { ...verdictOf(checks, required), chuid };
+}
