@@ -1,0 +1,25 @@
+import { CardframeError, PivBiometrics } from '@cardframe/sdk';
+import { chooseCard } from '../choose-card.js';
+import type { Context } from '../context.js';
+import { printLine } from '../output.js';
+import { writeOutput } from './files.js';
+
+const FORMATS = {
+  'image/jpeg': { name: 'JPEG', ending: '.jpg', fits: /\.jpe?g$/i },
+  'image/jp2': { name: 'JPEG 2000', ending: '.jp2', fits: /\.j(p2|2k)$/i },
+};
+
+const OWNER_ONLY = 0o600;
+
+export async function pivPhoto(context: Context, file: string): Promise<void> {
+  const biometrics = (await chooseCard(context, PivBiometrics)).features.get(PivBiometrics);
+  const face = await biometrics.face({ signal: context.signal });
+  if (!face) throw new CardframeError('FILE_NOT_FOUND', 'The card has no facial image.');
+  const { image, mediaType, width, height } = face;
+  await writeOutput(file, image, OWNER_ONLY);
+  const { name, ending, fits } = FORMATS[mediaType];
+  context.print({ file, mediaType, width, height, bytes: image.length }, () => {
+    printLine(`Wrote ${file}: ${name}, ${width} × ${height} pixels.`);
+  });
+  if (!fits.test(file)) context.notify(`warning: The image is ${name}, so its name should end in ${ending}.`);
+}
