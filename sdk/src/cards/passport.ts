@@ -1,1 +1,8 @@
-export {};
+export {
+  Passport,
+  type PassportAccess,
+  type PassportCheckName,
+  type PassportData,
+  passportPlugin,
+  type PassportReadOptions,
+} from '@cardframe/passport';

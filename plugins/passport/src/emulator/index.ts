@@ -1,8 +1,12 @@
-import { CardframeError, type Emulator, type StorableCard } from '@cardframe/core';
+import type { Emulator, StorableCard } from '@cardframe/core';
+import { EmulatedPassport } from './card.js';
+import { parsePassportState } from './state.js';
 
+export { type PassportCard, passportCard, type PassportOptions } from './builder.js';
+export type { PaceSuite, PassportState } from './state.js';
+
+/** Loads the card files whose emulator is `passport`. */
 export const passportEmulator = {
   name: 'passport',
-  load(): StorableCard {
-    throw new CardframeError('NOT_SUPPORTED', 'This emulator is not built.');
-  },
-} satisfies Emulator as Emulator;
+  load: (state): StorableCard => new EmulatedPassport(parsePassportState(state, 'CARD_FILE_INVALID')),
+} satisfies Emulator;

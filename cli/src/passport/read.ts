@@ -1,0 +1,69 @@
+import { existsSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { checkPassportAccess } from '@cardframe/passport';
+import { CardframeError, Passport, type PassportAccess, type PassportData, toCardframeError } from '@cardframe/sdk';
+import { InvalidArgumentError } from 'commander';
+import { chooseCard } from '../choose-card.js';
+import type { Context } from '../context.js';
+import { describePassport, printPassport } from './report.js';
+import { loadTrust, type TrustOptions } from './trust.js';
+
+interface ReadOptions extends TrustOptions {
+  readonly number?: string;
+  readonly birth?: string;
+  readonly expiry?: string;
+  readonly can?: string;
+  readonly groups?: readonly number[];
+  readonly photo?: string;
+  readonly challenge: boolean;
+}
+
+export function parseGroups(text: string): number[] {
+  const numbers = text.split(',').map((each) => /^(?:DG)?([1-9]|1[0-6])$/i.exec(each.trim())?.[1]);
+  if (numbers.includes(undefined)) throw new InvalidArgumentError('Give numbers from 1 to 16, such as 1,2.');
+  return numbers.map(Number);
+}
+
+function accessOf({ number, birth, expiry, can }: ReadOptions): PassportAccess {
+  if (number !== undefined && birth !== undefined && expiry !== undefined && can === undefined) {
+    return { documentNumber: number, dateOfBirth: birth, dateOfExpiry: expiry };
+  }
+  const digits = can ?? process.env.CARDFRAME_CAN;
+  if (digits && (number ?? birth ?? expiry) === undefined) return { can: digits };
+  throw new CardframeError('INVALID_ARGUMENT', 'Give all of --number, --birth and --expiry, or else --can.');
+}
+
+async function savePhoto(context: Context, path: string, { faces: [face], checks }: PassportData): Promise<void> {
+  if (!face) {
+    const why = checks.find(({ name }) => name === 'dg2')?.reason ?? '';
+    throw new CardframeError('FILE_NOT_FOUND', `There is no face to save. ${why}`);
+  }
+  await writeFile(path, face.data, { flag: 'wx', mode: 0o600 }).catch((error: unknown) => {
+    throw toCardframeError(error, 'IO_FAILED', `Cannot write ${path}`);
+  });
+  const suffix = face.mimeType.slice('image/'.length);
+  const fitting = path.toLowerCase().replace(/jpg$/, 'jpeg').endsWith(`.${suffix}`);
+  context.notify(
+    `Saved the face to ${path}.${fitting ? '' : ` It is ${face.mimeType}, so end its name in .${suffix}.`}`,
+  );
+}
+
+export async function passportRead(context: Context, options: ReadOptions): Promise<void> {
+  const { photo, challenge } = options;
+  const access = accessOf(options);
+  checkPassportAccess(access);
+  const trust = await loadTrust(options);
+  if (photo !== undefined && existsSync(photo)) {
+    throw new CardframeError('IO_FAILED', `${photo} exists already. Remove it, or choose another name.`);
+  }
+  const groups = options.groups && [...options.groups, ...(photo === undefined ? [] : [2])];
+
+  const card = await chooseCard(context, Passport);
+  const call = { signal: context.signal, onProgress: context.progress.update };
+  const data = await card.features.get(Passport).read({ access, groups, challenge, ...trust, ...call });
+  context.print(describePassport(data), () => {
+    printPassport(data);
+  });
+  if (photo !== undefined) await savePhoto(context, photo, data);
+  if (options.trust && !data.valid) process.exitCode = 1;
+}
