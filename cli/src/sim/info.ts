@@ -1,15 +1,8 @@
-import { hasCode, Pin, type PinStatus, SimInfo } from '@cardframe/sdk';
+import { hasCode, Pin, SimInfo } from '@cardframe/sdk';
 import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printTable } from '../output.js';
-
-function describePin({ enabled, triesLeft }: PinStatus): string {
-  if (triesLeft === 0) return 'blocked';
-  return (
-    (enabled ? 'on' : 'off') +
-    (triesLeft === undefined ? '' : `, ${triesLeft} ${triesLeft === 1 ? 'try' : 'tries'} left`)
-  );
-}
+import { describePin } from '../pin/index.js';
 
 export async function simInfo(context: Context): Promise<void> {
   const card = await chooseCard(context, SimInfo);

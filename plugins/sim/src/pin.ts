@@ -103,23 +103,27 @@ async function present(channel: FeatureChannel, files: FileSystem, pin: PinState
 
 const isAskedFor = ({ enabled, triesLeft }: PinState) => enabled || triesLeft === 0;
 
-/** Runs work as one feature call, with the PIN only if the card refuses without it and nothing is written yet. */
+/**
+ * Runs work as one feature call, with the PIN only if the card refuses without it and nothing is written yet. `unlocked`
+ * tells the work that no PIN is left to try. Where the PIN was not what lacked, only work that is `partial` runs again.
+ */
 export function withAccess<T>(
   session: Session,
   profile: Profile,
-  work: (files: FileSystem) => Promise<T>,
+  work: (files: FileSystem, unlocked: boolean) => Promise<T>,
   options?: RunOptions,
+  partial = false,
 ): Promise<T> {
   return session.run(async (channel) => {
     const files = new FileSystem(channel, profile);
     try {
-      return await work(files);
+      return await work(files, false);
     } catch (error) {
       if (!hasCode(error, 'ACCESS_DENIED', 'PIN_BLOCKED') || files.written) throw error;
       const pin = await readPin(files, profile, 'PIN1');
-      if (!isAskedFor(pin) || pin.verified) throw error;
-      await present(channel, files, pin, Ins.VERIFY);
-      return await work(files);
+      if (isAskedFor(pin) && !pin.verified) await present(channel, files, pin, Ins.VERIFY);
+      else if (!partial) throw error;
+      return await work(files, true);
     }
   }, options);
 }

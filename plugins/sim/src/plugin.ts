@@ -1,6 +1,7 @@
 import { AddressBook, AddressBookEditor, type CardPlugin, offer, Pin } from '@cardframe/core';
 import { describeSimCommand } from './commands.js';
 import { FileSystem } from './file-system.js';
+import { Messages, simMessages } from './messages.js';
 import { simAddressBook, simEditor } from './phonebook/features.js';
 import { simPin } from './pin.js';
 import { findProfile } from './profile.js';
@@ -12,8 +13,8 @@ export function simPlugin(): CardPlugin {
     kind: 'card',
     name: 'sim',
     apiVersion: 1,
-    async detect({ channel }) {
-      const profile = await findProfile(channel);
+    async detect(context) {
+      const profile = await findProfile(context);
       if (!profile) return undefined;
       const book = [
         offer(AddressBook, (session) => simAddressBook(session, profile)),
@@ -23,6 +24,7 @@ export function simPlugin(): CardPlugin {
         types: ['sim', profile.generation, ...(profile.usim ? ['usim'] : [])],
         features: [
           ...(profile.hasAddressBook ? book : []),
+          offer(Messages, (session) => simMessages(session, profile)),
           offer(Pin, (session) => simPin(session, profile)),
           offer(SimInfo, (session) => simInfo(session, profile)),
         ],

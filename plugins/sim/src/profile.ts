@@ -1,4 +1,4 @@
-import { type Channel, fromHex, hasCode, isSuccess, toHex } from '@cardframe/core';
+import { type DetectionContext, fromHex, hasCode, isSuccess, toHex } from '@cardframe/core';
 import { decodeDirRecord } from './codecs/directory.js';
 import { FileSystem } from './file-system.js';
 import { Df, Ef, type Path } from './files.js';
@@ -12,6 +12,7 @@ const OTHER_NETWORK_AIDS = ['A0000000871004', 'A0000003431002'];
 
 /** What detection learns of a SIM, once. */
 export interface Profile extends Dialect {
+  readonly atr: Uint8Array;
   /** The AID of the USIM application. */
   readonly usim?: Uint8Array;
   readonly hasAddressBook: boolean;
@@ -50,7 +51,7 @@ async function listApplications(files: FileSystem): Promise<string[]> {
   return aids;
 }
 
-async function examine(channel: Channel, generation: Generation): Promise<Profile | undefined> {
+async function examine({ channel, atr }: DetectionContext, generation: Generation): Promise<Profile | undefined> {
   const dialect = { generation, shortcuts: {} };
   const files = new FileSystem(channel, dialect);
   const exists = (path: Path) => files.exists(path);
@@ -69,10 +70,10 @@ async function examine(channel: Channel, generation: Generation): Promise<Profil
   const unlisted = generation === 'uicc' && aids.length === 0 && (await anyExists([[partial]], exists));
   const usim = listed ? fromHex(listed) : unlisted ? partial : undefined;
   const books = [...phonebookDirectories({ generation, usim }).map((path) => [...path, Ef.PBR]), [Df.TELECOM, Ef.ADN]];
-  return { ...dialect, usim, hasAddressBook: await anyExists(books, exists) };
+  return { ...dialect, atr, usim, hasAddressBook: await anyExists(books, exists) };
 }
 
 /** A UICC is asked first: many also speak class A0, but show less that way. */
-export async function findProfile(channel: Channel): Promise<Profile | undefined> {
-  return (await examine(channel, 'uicc')) ?? examine(channel, 'gsm');
+export async function findProfile(context: DetectionContext): Promise<Profile | undefined> {
+  return (await examine(context, 'uicc')) ?? examine(context, 'gsm');
 }

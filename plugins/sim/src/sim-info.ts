@@ -1,7 +1,9 @@
-import { type CallOptions, defineFeature, type Session } from '@cardframe/core';
+import { type CallOptions, type Contact, defineFeature, type LongCallOptions, type Session } from '@cardframe/core';
 import { decodeIccid, decodeImsi, decodeMncLength, decodeSpn } from './codecs/identity.js';
+import { dump, type SimDump } from './dump.js';
 import type { FileSystem } from './file-system.js';
 import { Df, Ef } from './files.js';
+import { readNumbers } from './numbers.js';
 import { withAccess } from './pin.js';
 import type { Profile } from './profile.js';
 import { optional } from './refusals.js';
@@ -14,13 +16,21 @@ export interface Subscriber {
   readonly mnc?: string;
 }
 
-/** Each method returns nothing when the card has no such file, or a blank one. */
+/** Each method returns nothing, or an empty list, when the card has no such file, or a blank one. */
 export interface SimInfo {
   readonly generation: Generation;
   iccid(options?: CallOptions): Promise<string | undefined>;
   /** Needs the PIN, if that is switched on. */
   subscriber(options?: CallOptions): Promise<Subscriber | undefined>;
   providerName(options?: CallOptions): Promise<string | undefined>;
+  /** EF.MSISDN. The ids of these three lists are not the address book's. */
+  ownNumbers(options?: CallOptions): Promise<Contact[]>;
+  /** EF.FDN: the numbers to which a phone can be restricted. */
+  fixedNumbers(options?: CallOptions): Promise<Contact[]>;
+  /** EF.SDN: the operator's services. */
+  serviceNumbers(options?: CallOptions): Promise<Contact[]>;
+  /** Copies the directory, identity, phonebook and SMS files, for the emulator. */
+  dump(options?: LongCallOptions): Promise<SimDump>;
 }
 
 export const SimInfo = defineFeature<SimInfo>('sim-info');
@@ -66,5 +76,10 @@ export function simInfo(session: Session, profile: Profile): SimInfo {
     iccid: call(readIccid),
     subscriber: call(readSubscriber),
     providerName: call(readProviderName),
+    ownNumbers: call((files) => readNumbers(files, profile, 'own')),
+    fixedNumbers: call((files) => readNumbers(files, profile, 'fixed')),
+    serviceNumbers: call((files) => readNumbers(files, profile, 'service')),
+    dump: (options) =>
+      withAccess(session, profile, (files, unlocked) => dump(files, profile, unlocked, options), options, true),
   };
 }

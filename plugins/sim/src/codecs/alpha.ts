@@ -3,15 +3,16 @@ import { decodeGsm, encodeGsm, REPLACEMENT } from './gsm-alphabet.js';
 
 const PADDING = 0xff;
 
-export function decodeUcs2(bytes: Uint8Array): string {
+/** Phones store emoji as surrogate pairs, and cut them in half where the field ends. */
+export function decodeUtf16(bytes: Uint8Array): string {
   let text = '';
-  for (let offset = 0; offset + 2 <= bytes.length; offset += 2) {
-    const unit = readUint(bytes, offset, 2);
-    if (unit === 0xffff) break;
-    text += String.fromCharCode(unit);
-  }
-  // Phones store emoji as surrogate pairs, and cut them in half where the field ends.
-  return text.replace(/\p{Cs}/gu, REPLACEMENT).replace(/\0+$/, '');
+  for (let offset = 0; offset + 2 <= bytes.length; offset += 2) text += String.fromCharCode(readUint(bytes, offset, 2));
+  return text.replace(/\p{Cs}/gu, REPLACEMENT);
+}
+
+function decodeUcs2(bytes: Uint8Array): string {
+  const [text = ''] = decodeUtf16(bytes).split('\uffff');
+  return text.replace(/\0+$/, '');
 }
 
 function decodeWithBase(field: Uint8Array, start: number, base: () => number): string {

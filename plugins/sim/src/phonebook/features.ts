@@ -112,9 +112,15 @@ export function simEditor(session: Session, profile: Profile): AddressBookEditor
       }),
     async plan(changes, options) {
       if (typeof changes !== 'function') checkChanges(changes);
-      return withBook(session, profile, options, async (files, book) =>
-        makePlan(files, profile, await survey(files, book), changes),
-      );
+      // EF.ADN is the first half of the progress, and the linked files are the second.
+      const report = (done: number, half: number) => options?.onProgress?.({ done: Math.floor(done), total: 2 * half });
+      const work = async (files: FileSystem) => {
+        const book = await readBook(files, profile, ({ done, total }) => report(done, total));
+        const surveyed = await survey(files, book, (share) => report((1 + share) * book.size, book.size));
+        report(2 * book.size, book.size);
+        return makePlan(files, profile, surveyed, changes);
+      };
+      return withAccess(session, profile, work, options);
     },
     async apply(plan, options) {
       const job = jobs.get(plan);

@@ -38,11 +38,14 @@ export interface BookSet {
   readonly sne: readonly Column[];
 }
 
-export const CLASSIC: BookSet = {
-  adn: { kind: 'ADN', type: 1, path: [Df.TELECOM, Ef.ADN] },
-  ext1: { kind: 'EXT1', type: 3, path: [Df.TELECOM, Ef.EXT1] },
+/** A file of names and numbers, and the file that continues its long numbers. */
+export const plainSet = (directory: Path[number], fid: number, extension: number): BookSet => ({
+  adn: { kind: 'ADN', type: 1, path: [directory, fid] },
+  ext1: { kind: 'EXT1', type: 3, path: [directory, extension] },
   ...{ anr: [], email: [], sne: [] },
-};
+});
+
+export const CLASSIC = plainSet(Df.TELECOM, Ef.ADN, Ef.EXT1);
 
 const POOLS: readonly FileKind[] = ['EXT1', 'AAS', 'GAS', 'CCP1'];
 

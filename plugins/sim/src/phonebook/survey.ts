@@ -38,9 +38,15 @@ async function extensionsOfOtherFiles(files: FileSystem, { image, sets }: Book):
   );
 }
 
-export async function survey(files: FileSystem, book: Book): Promise<Survey> {
+/** `onShare` hears how far it has come, from 0 to below 1. */
+export async function survey(files: FileSystem, book: Book, onShare: (share: number) => void): Promise<Survey> {
   const { image } = book;
-  for (const file of filesOf(book)) await image.load(files, file);
+  const linked = filesOf(book);
+  for (const [index, file] of linked.entries()) {
+    await image.load(files, file, undefined, (number) => {
+      onShare((index + number / 256) / linked.length);
+    });
+  }
   const used = entriesInUse(book);
   const links = used.flatMap((entry) => linksOf(image, entry));
   const uses = new Tally();
