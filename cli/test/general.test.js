@@ -101,6 +101,12 @@ describe('the command', () => {
       assert.match(await fails(['info', ...mock, '--reader', 'spare'], 1, 'NO_CARD'), /--wait/);
     });
 
+    it('says what a rack is when given none', async () => {
+      await fails(['info', '--mock', ''], 2, 'INVALID_ARGUMENT');
+      const file = join(mock[1], 'Desk', 'sim.card.json');
+      assert.match(await fails(['info', '--mock', file], 1, 'IO_FAILED'), /A rack is a folder of readers/);
+    });
+
     it('waits with --wait', async () => {
       const rack = await rackOf({ r: null });
       const list = background('contacts', 'list', '--wait', '--mock', rack);

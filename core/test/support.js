@@ -1,3 +1,4 @@
+/* global afterEach */
 import {
   CardframeError,
   defineFeature,

@@ -17,6 +17,8 @@ async function keepScanning(rack: Rack, host: DiscoveryHost, signal: AbortSignal
 }
 
 export function fileSystemReader({ rack: folder, emulators }: FileSystemReaderOptions): DiscoveryPlugin {
+  // An unset shell variable would otherwise turn the working folder into a rack.
+  if (!folder) throw new CardframeError('INVALID_ARGUMENT', 'The path of the rack folder is empty. Name a folder.');
   const path = resolve(folder);
   let run: { rack: Rack; stopper: AbortController; done: Promise<void> } | undefined;
   return {

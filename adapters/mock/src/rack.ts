@@ -1,12 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import {
-  type CardframeError,
-  type Connection,
-  type DiscoveryHost,
-  type Emulator,
-  toCardframeError,
-} from '@cardframe/core';
+import { CardframeError, type Connection, type DiscoveryHost, type Emulator, toCardframeError } from '@cardframe/core';
 import { CardFile, stampOf } from './card-file.js';
 import { invalidFile } from './card-format.js';
 import { removedFrom, Seat } from './seat.js';
@@ -15,6 +9,13 @@ const isCardFile = (name: string) => name.toLowerCase().endsWith('.card.json');
 
 async function visibleEntries(folder: string): Promise<string[]> {
   return (await readdir(folder)).filter((name) => !name.startsWith('.')).sort();
+}
+
+function unreadableRack(folder: string, cause: unknown): CardframeError {
+  const { code } = cause as NodeJS.ErrnoException;
+  if (code !== 'ENOENT' && code !== 'ENOTDIR') return toCardframeError(cause, 'IO_FAILED', `Cannot read ${folder}`);
+  const message = `There is no folder ${folder}. A rack is a folder of readers, as in RACK/READER/NAME.card.json.`;
+  return new CardframeError('IO_FAILED', message, { cause });
 }
 
 interface Bay {
@@ -37,7 +38,7 @@ export class Rack {
   async scan(host: DiscoveryHost): Promise<void> {
     const problems: [CardframeError, reader?: string][] = [];
     const entries = await visibleEntries(this.folder).catch((error: unknown) => {
-      problems.push([toCardframeError(error, 'IO_FAILED', `Cannot read the rack folder ${this.folder}`)]);
+      problems.push([unreadableRack(this.folder, error)]);
       return [];
     });
     const bays = new Map<string, Bay>();

@@ -19,7 +19,8 @@ export async function readers(context: Context): Promise<void> {
       adapter,
       types?.length ? types.join(', ') : state,
     ]);
-    if (lines.length === 0) printLine('There is no reader.');
+    const { reader } = context.options;
+    if (lines.length === 0) printLine(reader ? `No reader's name contains "${reader}".` : 'There is no reader.');
     else printTable([['READER', 'TYPE', 'ADAPTER', 'CARD'], ...lines]);
   });
 }

@@ -1,4 +1,4 @@
-import { CardframeError, formatStatus, fromHex, parseCommand, toHex } from '@cardframe/sdk';
+import { CardframeError, formatStatus, fromHex, messageOf, parseCommand, toHex } from '@cardframe/sdk';
 import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine } from '../output.js';
@@ -12,7 +12,8 @@ function parseArguments(words: readonly string[]): Uint8Array[] {
       parseCommand(bytes);
       return bytes;
     } catch (cause) {
-      throw new CardframeError('INVALID_ARGUMENT', `Command ${index + 1}: ${(cause as Error).message}`, { cause });
+      const advice = texts.length > 1 ? ' Each argument is one command, so quote one that has spaces.' : '';
+      throw new CardframeError('INVALID_ARGUMENT', `Command ${index + 1}: ${messageOf(cause)}${advice}`, { cause });
     }
   });
 }
