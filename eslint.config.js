@@ -26,7 +26,7 @@ export default defineConfig(
     rules: { eqeqeq: 'error', 'prefer-const': 'error' },
   },
   {
-    files: ['**/*.test.js', 'test/support/**', 'test/lab/**'],
+    files: ['**/test/**/*.js'],
     languageOptions: { globals: globals.mocha },
   },
   {

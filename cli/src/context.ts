@@ -12,7 +12,7 @@ import {
 import { formatJson, printNotice } from './output.js';
 import { createPinPrompt } from './pin-prompt.js';
 import { ProgressBar } from './progress.js';
-import { startRecording } from './recording.js';
+import { recordingOptions } from './recording.js';
 
 export interface GlobalOptions {
   readonly mock?: string;
@@ -22,6 +22,7 @@ export interface GlobalOptions {
   readonly json?: boolean;
   readonly verbose?: boolean;
   readonly record?: string;
+  readonly pcap?: string;
   readonly includePersonal?: boolean;
   readonly wait?: boolean;
   readonly allowLastTry?: boolean;
@@ -51,14 +52,14 @@ export class Context {
 
   /** The manager is not started, and is stopped when the command ends. */
   async createManager(overrides: ManagerOptions = {}): Promise<ReaderManager> {
-    const { mock, driver, reader, verbose, record, includePersonal, allowLastTry = false } = this.options;
+    const { mock, driver, reader, verbose, includePersonal, allowLastTry = false } = this.options;
     const plugins = (await this.#loadModules()).flatMap((module) => module.plugins);
     const manager = createManager({
       ...{ mock, driver, verbose, includePersonal, plugins },
       emulators: await this.emulators(),
       readers: reader,
       logger: { debug: printNotice, warn: printNotice },
-      onTrace: record === undefined ? undefined : startRecording(record),
+      ...recordingOptions(this.options),
       pinPrompt: createPinPrompt(allowLastTry, () => {
         this.progress.clear();
       }),

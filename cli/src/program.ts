@@ -49,6 +49,7 @@ export function createProgram(
     .option('--json', 'print one JSON value')
     .option('--verbose', 'log every APDU on standard error')
     .option('--record <file>', 'write the APDU log to a new file')
+    .option('--pcap <file>', 'write the APDU log to a new file that Wireshark reads')
     .option('--include-personal', 'leave personal data unmasked in the log; PINs and keys stay masked');
 
   program.command('demo').description('read sample cards from a mock reader; needs no hardware').action(action(demo));

@@ -1,11 +1,11 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
-import { CardframeError, toCardframeError, type TraceEntry } from '@cardframe/sdk';
+import { CardframeError, toCardframeError, type ManagerOptions, type TraceEntry } from '@cardframe/sdk';
 import { formatJson } from './output.js';
 
 const HEADER = { format: 'cardframe-trace', formatVersion: 1 };
 
 /** Writes the APDU log as JSON lines, each at once, so that a crash loses none. It never replaces a file. */
-export function startRecording(path: string): (entry: TraceEntry) => void {
+function startRecording(path: string): (entry: TraceEntry) => void {
   try {
     writeFileSync(path, formatJson(HEADER), { flag: 'wx', mode: 0o600 });
   } catch (cause) {
@@ -16,4 +16,9 @@ export function startRecording(path: string): (entry: TraceEntry) => void {
   return (entry) => {
     appendFileSync(path, formatJson(entry));
   };
+}
+
+/** What `--record` and `--pcap` add to the manager's options. */
+export function recordingOptions({ record }: { record?: string; pcap?: string }): ManagerOptions {
+  return record === undefined ? {} : { onTrace: startRecording(record) };
 }

@@ -1,6 +1,6 @@
 /* A pcscd driver whose card answers 90 00 at once. INS EE waits P1 P2 milliseconds first, as a slow card would.
  * The device name is the path of a file whose first letter, if there is one, sets a fault:
- * "e" empty, "m" a mute card, "u" unplugged. */
+ * "e" empty, "m" a mute card. */
 #include <ifdhandler.h>
 #include <reader.h>
 #include <stdio.h>
@@ -27,7 +27,7 @@ static RESPONSECODE answer(PUCHAR out, PDWORD length, const UCHAR *bytes, DWORD 
 
 RESPONSECODE IFDHCreateChannelByName(DWORD lun, LPSTR name) {
   snprintf(fault_files[lun >> 16], sizeof fault_files[0], "%s", name);
-  return fault(lun) == 'u' ? IFD_NO_SUCH_DEVICE : IFD_SUCCESS;
+  return IFD_SUCCESS;
 }
 
 RESPONSECODE IFDHGetCapabilities(DWORD lun, DWORD tag, PDWORD length, PUCHAR value) {
@@ -62,8 +62,7 @@ RESPONSECODE IFDHControl(DWORD lun, DWORD code, PUCHAR in, DWORD size, PUCHAR ou
 }
 
 RESPONSECODE IFDHICCPresence(DWORD lun) {
-  int letter = fault(lun);
-  return letter == 'u' ? IFD_NO_SUCH_DEVICE : letter == 'e' ? IFD_ICC_NOT_PRESENT : IFD_ICC_PRESENT;
+  return fault(lun) == 'e' ? IFD_ICC_NOT_PRESENT : IFD_ICC_PRESENT;
 }
 
 RESPONSECODE IFDHCreateChannel(DWORD lun, DWORD channel) { return IFD_SUCCESS; }

@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { serveToVpcd, VPCD_PORT } from '@cardframe/mock';
 import { needs } from '../support/needs.js';
 import { temporaryFolder, until } from '../support/run.js';
+import { usbReader } from './hotplug.js';
 import { pcscd, VPCD_DRIVER } from './requirements.js';
 
 const SOCKET = '/run/pcscd/pcscd.comm';
@@ -22,14 +23,16 @@ export function compile(name, ...flags) {
   return compiled.get(name);
 }
 
+const library = (name) => compile(name, '-shared', '-fPIC');
+
 /** A private pcscd. It has 16 slots, of which a virtual reader takes two and an echo reader one. */
 export class Lab {
   #folder = temporaryFolder();
   #served = [];
   #daemon;
 
-  /** `echo` is a count, or a list of names. */
-  constructor({ vpcd = 1, echo = 0 } = {}) {
+  /** `echo` is a count, or a list of names. With `usb`, `lab.usb` plugs one more echo reader in and out. */
+  constructor({ vpcd = 1, echo = 0, usb = false } = {}) {
     if (!process.env.CARDFRAME_LAB) throw new Error('A lab runs only under test/lab/isolate.');
     const entry = (name, device, driver, channel) =>
       `FRIENDLYNAME "${name}"\nDEVICENAME ${device}\nLIBPATH ${driver}\nCHANNELID ${channel}\n\n`;
@@ -42,8 +45,9 @@ export class Lab {
     const names = Array.isArray(echo) ? echo : Array.from({ length: echo }, (_, index) => `Echo ${index}`);
     const echoing = names.map((name, index) => {
       this.setFault(index);
-      return entry(name, join(this.#folder, `fault${index}`), compile('echo-reader', '-shared', '-fPIC'), index);
+      return entry(name, join(this.#folder, `fault${index}`), library('echo-reader'), index);
     });
+    if (usb) this.usb = usbReader(this.#folder, library('echo-reader'), library('hotplug'));
     mkdirSync(join(this.#folder, 'readers'));
     writeFileSync(join(this.#folder, 'readers', 'conf'), [...virtual, ...echoing].join(''));
   }
@@ -60,7 +64,8 @@ export class Lab {
   async start() {
     const options = ['--foreground', '--critical', '--config', join(this.#folder, 'readers')];
     // setpriv ends it with us, even if we are killed.
-    this.#daemon = spawn('setpriv', ['--pdeathsig', 'KILL', 'pcscd', ...options], { stdio: 'ignore' });
+    const command = [...(this.usb?.prefix ?? []), 'pcscd', ...options];
+    this.#daemon = spawn('setpriv', ['--pdeathsig', 'KILL', ...command], { stdio: 'ignore' });
     await until(() => existsSync(SOCKET));
     return this;
   }
@@ -91,14 +96,9 @@ export class Lab {
     return served;
   }
 
-  /** Makes an echo reader `empty`, `mute` or `unplugged`; with no fault it holds its card. */
+  /** Makes an echo reader `empty` or `mute`; with no fault it holds its card. */
   setFault(index, fault = '') {
     writeFileSync(join(this.#folder, `fault${index}`), fault);
-  }
-
-  /** Makes pcscd read its configuration again, which brings back an unplugged echo reader. */
-  rescan() {
-    this.#daemon.kill('SIGUSR1');
   }
 }
 

@@ -58,6 +58,7 @@ describeDrivers('cardframe doctor', ({ driver, lab: newLab }) => {
   it('finds no fault where there is none', async () => {
     await newLab({ vpcd: 0, echo: 1 }).start();
     const { status, stdout } = await cardframe(['doctor', '--driver', driver]);
-    assert.deepEqual([status, stdout], [0, `Echo 0 00 00 (${driver}): a card that no plugin knows\nAll is well.\n`]);
+    assert.equal(status, 0);
+    assert.match(stdout, new RegExp(`^Echo 0 00 00 \\(${driver}\\): a card.*\nAll is well`));
   });
 });

@@ -15,7 +15,10 @@ const program = (code) =>
 
 describeDrivers('the end of a process', ({ driver, lab: newLab }) => {
   const started = `const manager = createManager({ driver: '${driver}' }); await manager.start();`;
-  const ENDINGS = { 'by itself after stop': 'await manager.stop(); await manager.stop();', 'on exit': 'process.exit(0);' };
+  const ENDINGS = {
+    'by itself after stop': 'await manager.stop(); await manager.stop();',
+    'on exit': 'process.exit(0);',
+  };
 
   for (const [how, ending] of Object.entries(ENDINGS)) {
     it(`comes ${how}, with no service`, async () => {

@@ -41,46 +41,37 @@ describeDrivers('recovery', ({ lab: newLab, watch }) => {
     const lab = await newLab({ vpcd: 0, echo: 1 }).start();
     const { manager } = await watch();
     const card = await assertWorks(manager);
-    const interrupted = card.transaction((channel) => Promise.all([channel.transmit(delayed(60_000)), lab.stop()]));
+    let stopping;
+    const interrupted = card.transaction((channel) => {
+      stopping = lab.stop();
+      return channel.transmit(delayed(60_000));
+    });
     await assert.rejects(interrupted, ({ code }) => ['CARD_REMOVED', 'SERVICE_UNAVAILABLE'].includes(code));
     await until(() => !card.connected);
-    await lab.stop();
+    await stopping;
     await lab.start();
     await assertWorks(manager);
   });
 
-  it('follows a reader that is unplugged and plugged in again, while another goes on', async () => {
-    const lab = await newLab({ vpcd: 0, echo: ['Echo 0', 'Other'] }).start();
-    const { manager, events } = await watch();
-    const other = await assertWorks(manager, 'Other');
-    await assertWorks(manager, 'Echo');
-    events.length = 0;
-    lab.setFault(0, 'unplugged');
-    await until(() => {
-      lab.rescan();
-      return events.length >= DEPARTURE.length;
+  for (const others of [0, 1, 15]) {
+    it(`follows a reader that is plugged in and out, beside ${others} others that go on`, async () => {
+      const lab = await newLab({ vpcd: 0, echo: others, usb: true }).start();
+      const { manager, events } = await watch();
+      const staying = await until(() => manager.cards.length === others && manager.cards);
+      for (let round = 0; round < (others === 0 ? 8 : 2); round++) {
+        events.length = 0;
+        await lab.usb.plugIn();
+        const { name } = (await assertWorks(manager, 'USB')).reader;
+        await lab.usb.unplug();
+        await until(() => manager.readers.length === others);
+        assert.deepEqual(
+          events,
+          [...ARRIVAL, ...DEPARTURE].map((event) => event.replace(ECHO, name)),
+        );
+      }
+      for (const card of staying) assert.equal((await card.transmit(delayed(0))).sw, 0x9000);
     });
-    lab.setFault(0);
-    await until(() => {
-      lab.rescan();
-      return manager.readers.length === 2;
-    });
-    await assertWorks(manager, 'Echo');
-    assert.deepEqual(events, [...DEPARTURE, ...ARRIVAL]);
-    assert.equal((await other.transmit(delayed(0))).sw, 0x9000);
-  });
-
-  it('waits for a first reader', async () => {
-    const lab = newLab({ vpcd: 0, echo: 1 });
-    lab.setFault(0, 'unplugged');
-    await lab.start();
-    const { manager, events } = await watch();
-    assert.deepEqual([manager.readers, events], [[], []]);
-    lab.setFault(0);
-    lab.rescan();
-    await assertWorks(manager);
-    assert.deepEqual(events, ARRIVAL);
-  });
+  }
 
   it('works with a name that is not ASCII', async () => {
     await newLab({ vpcd: 0, echo: ['Lecteur à puce 読取'] }).start();

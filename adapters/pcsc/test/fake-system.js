@@ -89,7 +89,7 @@ export class FakeSystem {
   }
 
   async #getStatusChange(own, ms, known) {
-    for (let timedOut = false; ; ) {
+    for (let timedOut = false; ;) {
       if (own.closed) throw adapterStopped();
       if (own.epoch !== this.#epoch) fail('SCardGetStatusChange', this.stopResult);
       const readers = known.map((each) => this.#status(each));

@@ -18,7 +18,12 @@ const linux64 = () => (process.platform === 'linux' && process.arch.endsWith('64
 function claims(name, readerState) {
   const koffi = loadKoffi();
   const platform = platformOf(name);
-  const types = { DWORD: platform.dword, LONG: platform.long, SCARDCONTEXT: platform.handle, SCARDHANDLE: platform.handle };
+  const types = {
+    DWORD: platform.dword,
+    LONG: platform.long,
+    SCARDCONTEXT: platform.handle,
+    SCARDHANDLE: platform.handle,
+  };
   const { SCARD_READERSTATE, SCARD_IO_REQUEST } = structsOf(koffi, platform);
   const structs = { [readerState]: SCARD_READERSTATE, SCARD_IO_REQUEST };
   return [

@@ -16,22 +16,25 @@ const ignore = () => undefined;
 
 export class PcscliteDriver implements Driver {
   readonly platform = process.platform;
-  #host = new HostProcess();
-  #holds = new Map<string, Hold>();
+  #watcher = new HostProcess();
+  #commands?: { readonly host: HostProcess; readonly holds: Map<string, Hold> };
   #stopped = false;
 
   async monitor(report: (readers: readonly ReaderStatus[]) => void): Promise<never> {
-    if (!this.#host.reusable && !this.#stopped) {
-      this.#host = new HostProcess();
-      this.#holds = new Map();
-    }
-    const host = this.#host;
-    host.onReaders = report;
     try {
-      return await host.call('monitor');
+      // The addon misses a reader that comes soon after another, and leaks a context for each that goes.
+      // So every change of the readers gets a new process.
+      while (!this.#stopped) {
+        if (!this.#watcher.reusable) this.#watcher = new HostProcess();
+        this.#watcher.onReaders = report;
+        await this.#watcher.call('monitor');
+        await this.#watcher.kill(adapterStopped());
+      }
+      throw adapterStopped();
     } finally {
-      if (!host.reusable)
-        void host.kill(new CardframeError('CARD_REMOVED', 'The PC/SC service was lost, and the card with it.'));
+      const lost = new CardframeError('CARD_REMOVED', 'The PC/SC service was lost, and the card with it.');
+      if (!this.#watcher.reusable) void this.#watcher.kill(lost);
+      void this.#commands?.host.kill(lost);
     }
   }
 
@@ -46,7 +49,7 @@ export class PcscliteDriver implements Driver {
       begin: async () => {
         if (closed) throw adapterStopped();
         insertion.check();
-        const own = (hold = new Hold(this.#host, reader, this.#holds, [Share.EXCLUSIVE, Protocols.ANY]));
+        const own = (hold = this.#hold(reader, Share.EXCLUSIVE, Protocols.ANY));
         try {
           protocol = await (inFlight = own.connected);
           inFlight = undefined;
@@ -74,9 +77,9 @@ export class PcscliteDriver implements Driver {
   }
 
   async control(reader: string, code: number, data: Uint8Array): Promise<Uint8Array> {
-    const current = this.#holds.get(reader);
+    const current = this.#commands?.holds.get(reader);
     const borrowed = current && !current.released && current.exclusive;
-    const hold = borrowed ? current : new Hold(this.#host, reader, this.#holds, [Share.DIRECT, Protocols.NONE]);
+    const hold = borrowed ? current : this.#hold(reader, Share.DIRECT, Protocols.NONE);
     try {
       await hold.connected;
       return Uint8Array.from(await hold.host.call('control', reader, code, data));
@@ -85,8 +88,14 @@ export class PcscliteDriver implements Driver {
     }
   }
 
-  stop(): Promise<void> {
+  async stop(): Promise<void> {
     this.#stopped = true;
-    return this.#host.kill(adapterStopped());
+    await Promise.all([this.#watcher.kill(adapterStopped()), this.#commands?.host.kill(adapterStopped())]);
+  }
+
+  #hold(reader: string, share: number, protocols: number): Hold {
+    if (this.#stopped) throw adapterStopped();
+    if (!this.#commands?.host.alive) this.#commands = { host: new HostProcess(), holds: new Map() };
+    return new Hold(this.#commands.host, reader, this.#commands.holds, [share, protocols]);
   }
 }

@@ -11,6 +11,9 @@ interface Waiter {
   readonly reject: (error: CardframeError) => void;
 }
 
+const withoutSecrets = (env: NodeJS.ProcessEnv) =>
+  Object.fromEntries(Object.entries(env).filter(([name]) => !name.startsWith('CARDFRAME_')));
+
 function toError({ stage, message }: Failure): CardframeError {
   const cause = new Error(message);
   if (stage === 'load') {
@@ -40,7 +43,7 @@ export class HostProcess {
   constructor() {
     this.#child = fork(new URL('./host.js', import.meta.url), {
       execArgv: [],
-      env: { ...process.env, UV_THREADPOOL_SIZE: POOL_SIZE, CARDFRAME_PIN: undefined },
+      env: { ...withoutSecrets(process.env), UV_THREADPOOL_SIZE: POOL_SIZE },
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });
@@ -54,6 +57,10 @@ export class HostProcess {
       };
       this.#child.on('exit', gone).on('error', gone);
     });
+  }
+
+  get alive(): boolean {
+    return !this.#ended;
   }
 
   call<M extends keyof HostCalls>(method: M, ...args: Parameters<HostCalls[M]>): ReturnType<HostCalls[M]> {

@@ -1,5 +1,5 @@
-// The addon runs here, in a process of its own. It cannot be restarted or stopped safely once its service has died,
-// and it locks its event loop while a command is slow. A process can simply be killed.
+// The addon runs here, in one process for watching and another for commands. It cannot be restarted or stopped safely
+// once its service has died, and it locks its event loop while a command is slow. A process can simply be killed.
 import { createRequire } from 'node:module';
 import type { ReaderStatus } from '@cardframe/pcsc-common';
 import { MAX_APDU_BYTES, Result } from '@cardframe/pcsc-common/constants';
@@ -8,12 +8,15 @@ import type { Failure, HostCalls, HostMessage, Request } from './messages.js';
 
 const send = (message: HostMessage) => process.send?.(message, () => undefined);
 
+const require = createRequire(import.meta.url);
+const failedWith = (error: Error, ...results: number[]) =>
+  results.some((result) => error.message.toLowerCase().includes(result.toString(16)));
+
 let stage: Failure['stage'] = 'load';
 const statuses = new Map<string, ReaderStatus | undefined>();
 // The addon frees objects that its threads still use, so none is ever let go.
 const kept: unknown[] = [];
-// A watched reader shares a lock with the event loop, so commands go through a twin that is not watched.
-const twins = new Map<string, AddonReader>();
+const connections = new Map<string, AddonReader>();
 
 function report(): void {
   const readers = [...statuses.values()];
@@ -23,7 +26,6 @@ function report(): void {
 function watch(reader: AddonReader, fail: (error: Error) => void): void {
   const { name } = reader;
   kept.push(reader);
-  if (!twins.has(name)) twins.set(name, new (reader.constructor as new (name: string) => AddonReader)(name));
   statuses.set(name, undefined);
   reader.on('status', ({ state, atr }: { state: number; atr?: Buffer }) => {
     statuses.set(name, { name, state: state >>> 0, atr: [...(atr ?? [])] });
@@ -34,13 +36,13 @@ function watch(reader: AddonReader, fail: (error: Error) => void): void {
     report();
   });
   reader.on('error', (error: Error) => {
-    if (!error.message.toLowerCase().includes(Result.READER_UNAVAILABLE.toString(16))) fail(error);
+    if (!failedWith(error, Result.READER_UNAVAILABLE)) fail(error);
   });
 }
 
-function monitor(): Promise<never> {
-  return new Promise((_, fail) => {
-    const addon = createRequire(import.meta.url)('pcsclite') as Addon;
+function monitor(): Promise<void> {
+  return new Promise((changed, fail) => {
+    const addon = require('pcsclite') as Addon;
     stage = 'start';
     const service: AddonMonitor = addon();
     stage = 'call';
@@ -51,19 +53,34 @@ function monitor(): Promise<never> {
     // The addon has no event for "these are all the readers", so we listen in on its first, deferred call.
     const start = service.start.bind(service);
     service.start = (onList) => {
+      let first: { names: Buffer; count: number } | undefined;
       start((error, names) => {
-        onList(error, names);
-        if (!error) report();
+        if (error) fail(error);
+        else if (!first) {
+          onList(error, names);
+          first = { names, count: statuses.size };
+          report();
+        } else if (!names.equals(first.names) || statuses.size < first.count) changed();
       });
     };
   });
 }
 
-function onTwin<T>(name: string, call: (reader: AddonReader, callback: Callback<T>) => void): Promise<T> {
+/** The addon hands out its reader class only with a watched reader, which shares a lock with the event loop. */
+function newReader(name: string): AddonReader {
+  require('pcsclite');
+  const native = Object.values(require.cache).find((module) => module?.filename.endsWith('pcsclite.node'));
+  return new (native?.exports as { CardReader: new (name: string) => AddonReader }).CardReader(name);
+}
+
+function onReader<T>(name: string, call: (reader: AddonReader, callback: Callback<T>) => void): Promise<T> {
   return new Promise((resolve, reject) => {
-    const reader = twins.get(name);
-    if (!reader) throw new Error(`SCardConnect error: (0x${Result.UNKNOWN_READER.toString(16)})`);
+    const reader = connections.get(name) ?? newReader(name);
+    connections.set(name, reader);
+    stage = 'call';
     call(reader, (error, value) => {
+      // Its context has died with the service.
+      if (error && failedWith(error, Result.NO_SERVICE, Result.COMM_ERROR)) connections.delete(name);
       if (error) reject(error);
       else resolve(value);
     });
@@ -73,24 +90,24 @@ function onTwin<T>(name: string, call: (reader: AddonReader, callback: Callback<
 const calls: HostCalls = {
   monitor,
   connect: (name, share, protocol) =>
-    onTwin(name, (reader, done) => {
+    onReader(name, (reader, done) => {
       // After a failed disconnect the addon would take itself for connected, and skip the call.
       reader.connected = false;
       reader.connect({ share_mode: share, protocol }, done);
     }),
   transmit: (name, protocol, command) =>
-    onTwin<Buffer>(name, (reader, done) => {
+    onReader<Buffer>(name, (reader, done) => {
       reader.transmit(Buffer.from(command), MAX_APDU_BYTES, protocol, done);
     }),
   control(name, code, data) {
     const input = Buffer.from(data);
     // The addon reads the buffer on another thread without holding on to it.
-    return onTwin<Buffer>(name, (reader, done) => {
+    return onReader<Buffer>(name, (reader, done) => {
       reader.control(input, code, MAX_APDU_BYTES, done);
     }).finally(() => input.fill(0));
   },
   disconnect: (name, disposition) =>
-    onTwin(name, (reader, done) => {
+    onReader(name, (reader, done) => {
       reader.disconnect(disposition, done);
     }),
 };

@@ -2,8 +2,8 @@ import type { ReaderStatus } from '@cardframe/pcsc-common';
 
 /** What the host process does on request. */
 export interface HostCalls {
-  /** Settles only when the service is lost. */
-  monitor(): Promise<never>;
+  /** Resolves when a reader has come or gone, and rejects when the service is lost. */
+  monitor(): Promise<void>;
   /** Gives the active protocol. */
   connect(reader: string, share: number, protocols: number): Promise<number>;
   transmit(reader: string, protocol: number, command: Uint8Array): Promise<Uint8Array>;

@@ -11,9 +11,10 @@ export interface ConformanceTest {
 
 /** Waits for a condition. The limit only keeps a failing test from hanging. */
 export async function until<T>(what: string, limitMs: number, condition: () => T | undefined | false): Promise<T> {
-  for (const deadline = Date.now() + limitMs; Date.now() < deadline; await sleep(5)) {
+  for (const deadline = Date.now() + limitMs; Date.now() < deadline; ) {
     const value = condition();
     if (value) return value;
+    await sleep(5);
   }
   return assert.fail(`Waited ${limitMs} ms in vain for ${what}.`);
 }

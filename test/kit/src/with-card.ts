@@ -1,9 +1,4 @@
-import {
-  type Card,
-  type EmulatedCard,
-  ReaderManager,
-  type ReaderManagerOptions,
-} from '@cardframe/core';
+import { type Card, type EmulatedCard, ReaderManager, type ReaderManagerOptions } from '@cardframe/core';
 import { type MemoryReader, memoryReader } from '@cardframe/mock';
 
 export interface Bench {
@@ -25,4 +20,3 @@ export async function withCard<T>(
     await manager.stop({ immediate: true });
   }
 }
-

@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileSystemReader, memoryReader, writeCardFile } from 'cardframe/mock';
-import { adapterConformance } from 'cardframe/testing';
+import { fileSystemReader, memoryReader, writeCardFile } from '@cardframe/mock';
+import { adapterConformance } from '@cardframe/testing';
 import { temporaryFolder } from '../../support/run.js';
 
 describe('adapter conformance: the memory reader', () => {

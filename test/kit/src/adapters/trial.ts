@@ -42,7 +42,7 @@ export class Trial {
   }
 
   async do(action: 'remove' | 'hold' | 'release' | 'reset' | 'unplug' | 'plugIn'): Promise<void> {
-    assert.ok(this.rig[action], `The rig declares a capability, but has no method ${action}.`);
+    if (!this.rig[action]) assert.fail(`The rig declares a capability, but has no method ${action}.`);
     await this.rig[action]();
   }
 
