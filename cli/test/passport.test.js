@@ -72,7 +72,7 @@ describe('cardframe passport read', () => {
     await writeCardFile(damaged.file, passportCard({ personalDetails, tamper: { DG2: null } }));
     const photo = join(damaged.rack, 'face.jpg');
     const { status, stdout, stderr } = await damaged.read([...PRINTED, '--photo', photo]);
-    assert.match(stdout, /PILOT[^]*fail +dg2 +The chip has no DG2/);
+    assert.match(stdout, /PILOT[^]*FAIL +dg2 +The chip has no DG2/);
     assert.match(stderr, /no face to save/);
     assert.deepEqual([status, stdout.includes('\x1b'), existsSync(photo)], [1, false, false]);
   });

@@ -1,4 +1,5 @@
 import { type CardKind, collect } from '../card-kind.js';
+import { parseMoment } from '../piv/verify.js';
 import { parseGroups, passportRead } from './read.js';
 import { demoPassport, mockPassport } from './samples.js';
 
@@ -21,7 +22,7 @@ export const passport: CardKind = {
         collect,
       )
       .option('--crl <file>', 'a revocation list; repeatable', collect)
-      .option('--at <date>', 'check the certificates as of this date, such as 2026-01-31')
+      .option('--at <date>', 'check the certificates as of this date, such as 2026-01-31', parseMoment)
       .option('--no-challenge', 'leave out active authentication')
       .action(action(passportRead));
   },

@@ -5,16 +5,19 @@ import { CardframeError, Passport, type PassportAccess, type PassportData, toCar
 import { InvalidArgumentError } from 'commander';
 import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
+import { parseFiles } from '../piv/files.js';
 import { describePassport, printPassport } from './report.js';
-import { loadTrust, type TrustOptions } from './trust.js';
 
-interface ReadOptions extends TrustOptions {
+interface ReadOptions {
   readonly number?: string;
   readonly birth?: string;
   readonly expiry?: string;
   readonly can?: string;
   readonly groups?: readonly number[];
   readonly photo?: string;
+  readonly trust?: readonly string[];
+  readonly crl?: readonly string[];
+  readonly at?: Date;
   readonly challenge: boolean;
 }
 
@@ -38,21 +41,23 @@ async function savePhoto(context: Context, path: string, { faces: [face], checks
     const why = checks.find(({ name }) => name === 'dg2')?.reason ?? '';
     throw new CardframeError('FILE_NOT_FOUND', `There is no face to save. ${why}`);
   }
-  await writeFile(path, face.data, { flag: 'wx', mode: 0o600 }).catch((error: unknown) => {
+  await writeFile(path, face.image, { flag: 'wx', mode: 0o600 }).catch((error: unknown) => {
     throw toCardframeError(error, 'IO_FAILED', `Cannot write ${path}`);
   });
-  const suffix = face.mimeType.slice('image/'.length);
+  const suffix = face.mediaType.slice('image/'.length);
   const fitting = path.toLowerCase().replace(/jpg$/, 'jpeg').endsWith(`.${suffix}`);
   context.notify(
-    `Saved the face to ${path}.${fitting ? '' : ` It is ${face.mimeType}, so end its name in .${suffix}.`}`,
+    `Saved the face to ${path}.${fitting ? '' : ` It is ${face.mediaType}, so end its name in .${suffix}.`}`,
   );
 }
 
 export async function passportRead(context: Context, options: ReadOptions): Promise<void> {
-  const { photo, challenge } = options;
+  const { photo, at, challenge } = options;
   const access = accessOf(options);
   checkPassportAccess(access);
-  const trust = await loadTrust(options);
+  const { readCertificates, readCrls } = await import('@cardframe/pki');
+  const trust = await parseFiles(options.trust ?? [], readCertificates);
+  const crls = await parseFiles(options.crl ?? [], readCrls);
   if (photo !== undefined && existsSync(photo)) {
     throw new CardframeError('IO_FAILED', `${photo} exists already. Remove it, or choose another name.`);
   }
@@ -60,7 +65,7 @@ export async function passportRead(context: Context, options: ReadOptions): Prom
 
   const card = await chooseCard(context, Passport);
   const call = { signal: context.signal, onProgress: context.progress.update };
-  const data = await card.features.get(Passport).read({ access, groups, challenge, ...trust, ...call });
+  const data = await card.features.get(Passport).read({ access, groups, challenge, trust, crls, at, ...call });
   context.print(describePassport(data), () => {
     printPassport(data);
   });

@@ -15,7 +15,7 @@ export function describePassport(data: PassportData): Record<string, unknown> {
     mrz: lines,
     personalDetails: withoutBytes(data.personalDetails),
     documentDetails: withoutBytes(data.documentDetails),
-    faces: data.faces.map(({ data: { length }, ...face }) => ({ ...face, bytes: length })),
+    faces: data.faces.map(({ image: { length }, ...face }) => ({ ...face, bytes: length })),
     signer: data.sod?.signer?.subject ?? null,
     ...{ protocol, valid, checks },
   };
@@ -46,11 +46,11 @@ export function printPassport(data: PassportData): void {
     ...rowsOf({ ...data.mrz, format: undefined, lines: undefined, wrongCheckDigits: undefined }),
     ...rowsOf(data.personalDetails),
     ...rowsOf(data.documentDetails),
-    ...data.faces.map(({ mimeType, data: { length } }) => ['Face', `${mimeType}, ${length} bytes`]),
+    ...data.faces.map(({ mediaType, image: { length } }) => ['Face', `${mediaType}, ${length} bytes`]),
     ['Access control', data.protocol],
   ]);
   printLine();
-  printTable(data.checks.map(({ name, status, reason }) => [status, name, reason]));
+  printTable(data.checks.map(({ name, status, reason }) => [status === 'fail' ? 'FAIL' : status, name, reason]));
   printLine();
   printLine(verdict(data));
 }

@@ -1,6 +1,6 @@
 import { createPublicKey } from 'node:crypto';
-import type { Channel, Random } from '@cardframe/core';
-import { LONGEST_READ, refusal } from './files.js';
+import type { Random } from '@cardframe/core';
+import { LONGEST_READ, refusal, type Sender } from './files.js';
 import { contentOf } from './lds/template.js';
 
 export interface SignedChallenge {
@@ -19,7 +19,7 @@ function modulusBytes(dg15: Uint8Array): number {
 }
 
 /** Active authentication, Doc 9303 part 11 clause 6.1. A long RSA signature needs extended length, or else 61xx. */
-export async function challengeChip(channel: Channel, dg15: Uint8Array, random: Random): Promise<SignedChallenge> {
+export async function challengeChip(channel: Sender, dg15: Uint8Array, random: Random): Promise<SignedChallenge> {
   const challenge = random(8);
   const command = { cla: 0, ins: 0x88, p1: 0, p2: 0, data: challenge, le: 256 };
   let answer =

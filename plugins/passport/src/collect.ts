@@ -1,7 +1,7 @@
-import { CardframeError, type Channel, type Random } from '@cardframe/core';
+import { CardframeError, type Random } from '@cardframe/core';
 import { parseSecurityObject, type SecurityObject } from '@cardframe/pki';
 import { challengeChip, type SignedChallenge } from './challenge.js';
-import { type ChipFile, dataGroup, EF_COM, EF_SOD, FileReader, type OpenedFile } from './files.js';
+import { type ChipFile, dataGroup, EF_COM, EF_SOD, FileReader, type OpenedFile, type Sender } from './files.js';
 import { type CommonData, decodeCom } from './lds/groups.js';
 import { contentOf } from './lds/template.js';
 import { decodePart, type Part, partOf } from './part.js';
@@ -41,7 +41,7 @@ async function openGroups(reader: FileReader, listed: ReadonlySet<number> | unde
   return opened;
 }
 
-export async function collect(channel: Channel, wishes: Wishes, random: Random): Promise<Collected> {
+export async function collect(channel: Sender, wishes: Wishes, random: Random): Promise<Collected> {
   const reader = new FileReader(channel);
   const files: Record<string, Uint8Array> = {};
   const keep = async ({ name }: ChipFile, reading: Promise<Uint8Array>) => {

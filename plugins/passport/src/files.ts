@@ -1,6 +1,5 @@
 import {
   CardframeError,
-  type Channel,
   type Command,
   encodeTlv,
   fromHex,
@@ -12,6 +11,11 @@ import {
   uint16,
 } from '@cardframe/core';
 import { contentOf } from './lds/template.js';
+
+/** A channel, plain or secure. */
+export interface Sender {
+  transmit(command: Command): Promise<Response>;
+}
 
 /** An elementary file, Doc 9303 part 10 clause 4.6. */
 export interface ChipFile {
@@ -26,7 +30,7 @@ export const dataGroup = (number: number): ChipFile => ({ name: `DG${number}`, i
 
 const select = (p1: number, data?: Uint8Array): Command => ({ cla: 0, ins: Ins.SELECT, p1, p2: 0x0c, data });
 
-export const selectApplication = (channel: Channel) => channel.transmit(select(0x04, fromHex('A0000002471001')));
+export const selectApplication = (channel: Sender) => channel.transmit(select(0x04, fromHex('A0000002471001')));
 
 /** The first plain command after a secure session only ends that session, and is refused. */
 export async function outsideSession(send: () => Promise<Response>): Promise<Response> {
@@ -35,7 +39,7 @@ export async function outsideSession(send: () => Promise<Response>): Promise<Res
 }
 
 /** Chips know one form of the command or the other, and some have no master file. */
-export async function selectMasterFile(channel: Channel): Promise<boolean> {
+export async function selectMasterFile(channel: Sender): Promise<boolean> {
   const { sw } = await outsideSession(() => channel.transmit(select(0x00, fromHex('3F00'))));
   return sw === 0x9000 || (await channel.transmit(select(0x00))).sw === 0x9000;
 }
@@ -67,7 +71,7 @@ export class FileReader {
   #selected?: number;
   #longestRead = LONGEST_READ;
 
-  constructor(private readonly channel: Channel) {}
+  constructor(private readonly channel: Sender) {}
 
   async open(file: ChipFile): Promise<OpenedFile> {
     let head = await this.#readUpTo(file, new Uint8Array(), 4, 2);

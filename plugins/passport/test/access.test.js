@@ -93,6 +93,12 @@ describe('opening a passport', () => {
     await assert.rejects(read(chip), { code: 'NOT_SUPPORTED', message: /ECDH-IM AES-128 brainpoolP256r1/ });
   });
 
+  it('does not blame the access data alone when BAC may be switched off', async () => {
+    const chip = passportCard({ tamper: claiming(paceInfo('0402', '0D')) });
+    const refusing = tapped(chip, ({ ins }) => (ins === 0x82 ? '6985' : undefined));
+    await assert.rejects(read(refusing), { code: 'AUTHENTICATION_FAILED', message: /takes only PACE/ });
+  });
+
   it('says that a chip takes no CAN', async () => {
     for (const chip of [passportCard(BAC_ONLY), passportCard()]) {
       await assert.rejects(read(chip, { access: { can: '123456' } }), { code: 'NOT_SUPPORTED', message: /no CAN/ });

@@ -87,8 +87,8 @@ describe('the data groups', () => {
       concatBytes(fromHex('00000044 0002'), new Uint8Array(30), fromHex('0100 01E0 0280 000000000000'), data);
     const record = concatBytes(fromHex('46414300 30313000 00000096 0002'), face(jpeg), face(codestream));
     assert.deepEqual(decodeDg2(dg2(encodeTlv(0x5f2e, record))), [
-      { mimeType: 'image/jpeg', data: jpeg, width: 480, height: 640 },
-      { mimeType: 'image/j2c', data: codestream, width: 480, height: 640 },
+      { mediaType: 'image/jpeg', image: jpeg, width: 480, height: 640 },
+      { mediaType: 'image/j2c', image: codestream, width: 480, height: 640 },
     ]);
   });
 
@@ -98,7 +98,7 @@ describe('the data groups', () => {
       (inner, tag) => encodeTlv(tag, inner),
       encodeTlv(0x80, data),
     );
-    assert.deepEqual(decodeDg2(dg2(nested)), [{ mimeType: 'image/jpeg', data }]);
+    assert.deepEqual(decodeDg2(dg2(nested)), [{ mediaType: 'image/jpeg', image: data }]);
   });
 
   it('DG11 and DG12 take packed dates and Latin-1', () => {
@@ -123,7 +123,7 @@ describe('the data groups', () => {
         assert.deepEqual(decodeDg11(encodeDg11(dg11)), dg11);
         assert.deepEqual(decodeDg12(encodeDg12(dg12)), dg12);
         assert.deepEqual(decodeCom(encodeCom(list)).groups, list);
-        assert.deepEqual(decodeDg2(encodeDg2({ data: image(size) }))[0].data, image(size));
+        assert.deepEqual(decodeDg2(encodeDg2({ image: image(size) }))[0].image, image(size));
       },
     );
     fc.assert(property, SEEDED);
@@ -132,7 +132,7 @@ describe('the data groups', () => {
 
 describe('damaged bytes', () => {
   const chip = passportCard({
-    face: { data: image(8) },
+    face: { image: image(8) },
     personalDetails: { fullName: 'A, B', otherNames: ['C'] },
     documentDetails: { dateOfIssue: '20240416', otherPersons: ['D'] },
   });

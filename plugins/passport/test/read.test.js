@@ -26,7 +26,7 @@ describe('reading a passport', () => {
     ]);
     assert.deepEqual(data.personalDetails, DETAILS.personalDetails);
     assert.deepEqual(data.documentDetails, DETAILS.documentDetails);
-    assert.deepEqual([data.faces[0].mimeType, data.faces[0].width, data.faces[0].height], ['image/jpeg', 48, 64]);
+    assert.deepEqual([data.faces[0].mediaType, data.faces[0].width, data.faces[0].height], ['image/jpeg', 48, 64]);
     assert.deepEqual(data.sod.groups, [1, 2, 11, 12, 14, 15]);
     assert.match(data.sod.signer.subject, /document signer/);
     assert.deepEqual([data.valid, failures(data), namesWith(data, 'skipped')], [true, [], ['sod-revocation']]);
@@ -46,10 +46,10 @@ describe('reading a passport', () => {
     [33_500, { longestRead: 100 }],
   ]) {
     it(`reads a face of ${length} bytes whole, with steady progress`, async () => {
-      const face = { data: image(length, '0000000C6A5020200D0A870A') };
+      const face = { image: image(length, '0000000C6A5020200D0A870A') };
       const reports = [];
       const data = await read(passportCard({ ...options, face }), { onProgress: (each) => reports.push(each) });
-      assert.deepEqual(data.faces, [{ mimeType: 'image/jp2', ...face }]);
+      assert.deepEqual(data.faces, [{ mediaType: 'image/jp2', ...face }]);
       const total = Object.values(data.files).reduce((sum, file) => sum + file.length, 0);
       assert.deepEqual(reports.at(-1), { done: total, total });
       assert.ok(reports.every((each, index) => each.total === total && each.done >= (reports[index - 1]?.done ?? 0)));
@@ -81,6 +81,20 @@ describe('reading a passport', () => {
     assert.deepEqual(failures(await read(chip)), ['com']);
   });
 
+  it('opens a new session when the chip drops one over a missing file', async () => {
+    for (const options of [{}, { pace: [] }]) {
+      const inner = passportCard({ ...options, tamper: { 'EF.SOD': null, DG2: null } });
+      const chip = tapped(inner, ({ cla }, answer) => {
+        const bytes = answer();
+        if (cla !== 0x0c || bytes.at(-2) !== 0x6a) return bytes;
+        inner.reset();
+        return '6A82';
+      });
+      const data = await read(chip);
+      assert.deepEqual([failures(data), data.mrz.surname], [['sod', 'dg2'], 'ERIKSSON']);
+    }
+  });
+
   it('ignores what lies behind the data in a file', async () => {
     const { files } = await read(passportCard());
     const data = await read(passportCard({ tamper: { DG1: concatBytes(files.DG1, new Uint8Array(99).fill(7)) } }));
@@ -88,7 +102,7 @@ describe('reading a passport', () => {
   });
 
   it('stops when it is aborted or the document leaves, and gives no part', async () => {
-    const chip = passportCard({ face: { data: image(5000) } });
+    const chip = passportCard({ face: { image: image(5000) } });
     await withPassport(chip, async (passport, _, { reader }) => {
       const { access } = chip;
       const controller = new AbortController();

@@ -1,5 +1,5 @@
-import { CardframeError, type Channel, formatStatus, type Random } from '@cardframe/core';
-import { EF_COM, FileReader, refusal, selectApplication, selectMasterFile } from '../files.js';
+import { CardframeError, type Channel, formatStatus, hasCode, Ins, type Random } from '@cardframe/core';
+import { EF_COM, FileReader, refusal, type Sender, selectApplication, selectMasterFile } from '../files.js';
 import type { PaceInfo } from '../lds/security-infos.js';
 import { CIPHER_NAMES } from '../pace-names.js';
 import { partOf } from '../part.js';
@@ -11,7 +11,7 @@ import { secureMessaging } from './secure-messaging.js';
 
 /** The passport application, selected and open. */
 export interface OpenChip {
-  readonly channel: Channel;
+  readonly channel: Sender;
   readonly protocol: 'PACE' | 'BAC' | 'none';
 }
 
@@ -46,7 +46,7 @@ function noWayIn(offers: readonly PaceInfo[], { kind }: Password, sw?: number): 
  * The chip access procedure, Doc 9303 part 11 clause 4.2. The password is used once: another protocol is tried only
  * where the chip declined the one before at its start. `known` is what detection found in EF.CardAccess.
  */
-export async function openChip(
+async function authenticate(
   plain: Channel,
   known: readonly PaceInfo[],
   password: Password,
@@ -72,9 +72,32 @@ export async function openChip(
 
   const { sw } = await selectApplication(plain);
   if (sw !== 0x9000) throw noWayIn(offers, password, declined ?? sw);
-  const keys = await performBac(plain, password, random);
+  const keys = await performBac(plain, password, random).catch((error: unknown) => {
+    // With PACE on offer, these may as well mean that BAC is switched off.
+    if (offers.length === 0 || !hasCode(error, 'AUTHENTICATION_FAILED') || ![0x6982, 0x6985].includes(error.sw ?? 0))
+      throw error;
+    const message = `${error.message} If they are right, the chip takes only PACE, in a way that Cardframe does not speak.`;
+    throw new CardframeError(error.code, message, { sw: error.sw });
+  });
   if (!('declined' in keys)) return { channel: plain.wrap(secureMessaging(keys)), protocol: 'BAC' };
   // The first passports have no access control.
   if ((await partOf(new FileReader(plain).open(EF_COM))).value) return { channel: plain, protocol: 'none' };
   throw noWayIn(offers, password, declined ?? keys.declined);
+}
+
+/** Some chips drop the session when asked for a file that they lack. Then, and only then, a new one is opened. */
+export async function openChip(...how: Parameters<typeof authenticate>): Promise<OpenChip> {
+  let chip = await authenticate(...how);
+  let afterMissingFile = false;
+  const transmit: Sender['transmit'] = async (command) => {
+    const response = await chip.channel.transmit(command).catch(async (error: unknown) => {
+      const dropped = afterMissingFile && hasCode(error, 'SECURE_CHANNEL_BROKEN') && error.sw !== undefined;
+      if (!dropped) throw error;
+      chip = await authenticate(...how);
+      return chip.channel.transmit(command);
+    });
+    afterMissingFile = command.ins === Ins.SELECT && response.sw === 0x6a82;
+    return response;
+  };
+  return { protocol: chip.protocol, channel: { transmit } };
 }

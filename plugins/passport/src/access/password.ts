@@ -68,7 +68,8 @@ export function toPassword(access: PassportAccess): Password {
 
 export function wrongPassword({ kind }: Password, sw: number): CardframeError {
   const what = kind === 'can' ? 'card access number (CAN)' : 'document number, date of birth and date of expiry';
-  const message = `The chip did not accept the access data. Check the ${what} against the document.`;
+  const where = kind === 'can' ? 'the document' : "the document's machine readable lines";
+  const message = `The chip did not accept the access data. Check the ${what} against ${where}.`;
   return new CardframeError('AUTHENTICATION_FAILED', message, { sw });
 }
 

@@ -95,7 +95,7 @@ export function passportCard(options: PassportOptions = {}): PassportCard {
   const infos = lds.encodeSecurityInfos(pace, active?.key.asymmetricKeyType === 'ec' ? active.hash : undefined);
   const built = {
     1: lds.encodeDg1(zone),
-    2: lds.encodeDg2(options.face ?? { data: SAMPLE_FACE, width: 48, height: 64 }),
+    2: lds.encodeDg2(options.face ?? { image: SAMPLE_FACE, width: 48, height: 64 }),
     11: personalDetails && lds.encodeDg11(personalDetails),
     12: documentDetails && lds.encodeDg12(documentDetails),
     14: infos && encodeTlv(0x6e, infos),

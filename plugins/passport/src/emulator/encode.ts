@@ -76,19 +76,19 @@ export const encodeDg1 = (zone: string) => encodeTlv(0x61, utf8(0x5f1f, zone));
 
 export interface Portrait {
   /** A JPEG or JPEG 2000 file. */
-  readonly data: Uint8Array;
+  readonly image: Uint8Array;
   readonly width?: number;
   readonly height?: number;
 }
 
 /** One frontal image in an ISO/IEC 19794-5 record, without feature points. */
-export function encodeDg2({ data, width = 0, height = 0 }: Portrait): Uint8Array {
-  const imageType = data[1] === 0xd8 ? 0 : 1;
+export function encodeDg2({ image, width = 0, height = 0 }: Portrait): Uint8Array {
+  const imageType = image[1] === 0xd8 ? 0 : 1;
   const face = concatBytes(
-    uint32(32 + data.length),
+    uint32(32 + image.length),
     new Uint8Array(16),
     [1, imageType, ...uint16(width), ...uint16(height), 1, 2, 0, 0, 0, 0],
-    data,
+    image,
   );
   const record = concatBytes(Buffer.from('FAC\u{0}010\u{0}'), uint32(14 + face.length), uint16(1), face);
   const header = encodeTlv(0xa1, fromHex('80020101 810102 87020101 88020008'));

@@ -1,11 +1,11 @@
 import { CardframeError, findTlv, fromHex, parseTlv, parseTlvTree, readUint, type TlvNode } from '@cardframe/core';
 import { fieldsOf, required } from './template.js';
 
-/** A portrait from DG2. `data` is a whole image file. */
+/** A portrait from DG2. `image` is a whole image file. */
 export interface FaceImage {
   /** `image/j2c` is a JPEG 2000 codestream without the JP2 container. */
-  readonly mimeType: 'image/jpeg' | 'image/jp2' | 'image/j2c';
-  readonly data: Uint8Array;
+  readonly mediaType: 'image/jpeg' | 'image/jp2' | 'image/j2c';
+  readonly image: Uint8Array;
   /** In pixels, where an ISO/IEC 19794-5 record gives them. */
   readonly width?: number;
   readonly height?: number;
@@ -23,7 +23,7 @@ const LENGTHS = { generalHeader: 14, facialInformation: 20, featurePoint: 8, ima
 /** The image's own first bytes decide, since records often name the wrong type. */
 function asImage(data: Uint8Array): FaceImage[] {
   const match = SIGNATURES.find(([, signature]) => signature.every((byte, index) => data[index] === byte));
-  return match ? [{ mimeType: match[0], data: data.slice() }] : [];
+  return match ? [{ mediaType: match[0], image: data.slice() }] : [];
 }
 
 /** ISO/IEC 19794-5:2005 clause 5. */

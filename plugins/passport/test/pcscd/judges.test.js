@@ -10,16 +10,14 @@ import { image } from '../support.js';
 const LINES = ['P<UTOERIKSSON<<ANNA<MARIA<<<<<<<<<<<<<<<<<<<', 'L898902C36UTO7408122F1204159ZE184226B<<<<<10'];
 const SPECIMEN = { dateOfExpiry: '120415', optionalData: 'ZE184226B' };
 
-// cardpeek's own script, with its prompts answered, and then every value that it found.
+// cardpeek's own script, with its prompts answered, and then the MRZ that it found.
 const SCRIPT = `
   ui.readline = function() return "${LINES[1]}" end
   ui.question = function(text) print(text) os.exit(1) end
   require("lib.apdu")
+  card.CLA = 0
   dofile("/usr/share/cardpeek/e-passport.lua")
-  for node in nodes.find(nodes.root(), {}) do
-    local value = node:get_attribute("val")
-    if value then print(tostring(node:get_attribute("id")) .. "=" .. bytes.format(value, "%P")) end
-  end
+  print("5F1F=" .. bytes.format(CARD:find_first({ id = "5F1F" }):get_attribute("val"), "%P"))
   os.exit(0)`;
 
 describe('the passport emulator behind pcscd', () => {
@@ -40,7 +38,7 @@ describe('the passport emulator behind pcscd', () => {
   });
 
   it('is read by the command, with PACE, a long file and an extended-length signature', async function () {
-    const face = { data: image(33_500) };
+    const face = { image: image(33_500) };
     const chip = passportCard({ ...SPECIMEN, face, can: '123456', activeAuthentication: { key: 'RSA-2048' } });
     const trust = join(temporaryFolder(), 'csca.der');
     writeFileSync(trust, chip.csca.raw);
