@@ -1,23 +1,11 @@
 import { CardframeError, concatBytes, encodeTlv, fromHex, uint16 } from '@cardframe/core';
 import type { DocumentDetails, PersonalDetails } from '../lds/groups.js';
+import type { Mrz } from '../lds/mrz.js';
 import { parameterIdOf, protocolOf } from './handshakes.js';
 import { HASHES, type PaceSuite } from './state.js';
 
 /** What is printed on the document. Dates are YYMMDD; text is A to Z, digits and spaces. */
-export interface PrintedData {
-  readonly format: 'TD1' | 'TD2' | 'TD3';
-  readonly documentCode: string;
-  readonly issuingState: string;
-  /** Beyond nine characters, it runs on into the optional data. */
-  readonly documentNumber: string;
-  readonly surname: string;
-  readonly givenNames: string;
-  readonly nationality: string;
-  readonly dateOfBirth: string;
-  readonly sex: 'F' | 'M' | 'X';
-  readonly dateOfExpiry: string;
-  readonly optionalData: string;
-}
+export type PrintedData = Omit<Mrz, 'lines' | 'optionalData2' | 'wrongCheckDigits'>;
 
 const VALUES = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ';
 
