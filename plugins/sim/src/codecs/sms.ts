@@ -46,7 +46,8 @@ function decodeAddress(field: Uint8Array, nibbles: number): string {
   const type = (readUint(field, 0) >> 4) & 0x07;
   const body = field.subarray(1);
   if (type === 5) return decodeGsm(unpackSeptets(body).subarray(0, Math.floor((nibbles * 4) / 7)));
-  const digits = decodeDigits(body, ADDRESS_DIGITS).slice(0, nibbles);
+  // Some senders count one digit too few, so it is the filler that ends a number.
+  const digits = decodeDigits(body, ADDRESS_DIGITS);
   return type === 1 && digits ? `+${digits}` : digits;
 }
 
