@@ -3,10 +3,9 @@ import {
   createManager,
   type DriverName,
   type Emulator,
-  loadPlugin,
+  loadPlugins,
   type ManagerEvents,
   type ManagerOptions,
-  type PluginModule,
   type ReaderManager,
 } from '@cardframe/sdk';
 import { formatJson, printNotice } from './output.js';
@@ -36,7 +35,6 @@ export class Context {
   /** The `readerError`s that the user has not been told of. */
   readonly problems: ManagerEvents['readerError'][] = [];
   #manager?: ReaderManager;
-  #modules?: Promise<PluginModule[]>;
 
   constructor(
     readonly options: GlobalOptions,
@@ -47,16 +45,17 @@ export class Context {
   }
 
   async emulators(): Promise<Emulator[]> {
-    return [...(await this.#loadModules()).flatMap(({ emulators }) => emulators), ...bundledEmulators];
+    const { emulators } = await loadPlugins(this.options.plugin ?? [], { project: process.cwd() });
+    return [...bundledEmulators, ...emulators];
   }
 
   /** The manager is not started, and is stopped when the command ends. */
-  async createManager(overrides: ManagerOptions = {}): Promise<ReaderManager> {
+  createManager(overrides: ManagerOptions = {}): ReaderManager {
     const { mock, driver, reader, verbose, includePersonal, allowLastTry = false } = this.options;
-    const plugins = (await this.#loadModules()).flatMap((module) => module.plugins);
     const manager = createManager({
-      ...{ mock, driver, verbose, includePersonal, plugins },
-      emulators: await this.emulators(),
+      ...{ mock, driver, verbose, includePersonal },
+      plugins: this.options.plugin,
+      project: process.cwd(),
       readers: reader,
       logger: { debug: printNotice, warn: printNotice },
       ...recordingOptions(this.options),
@@ -72,7 +71,7 @@ export class Context {
   }
 
   async startManager(overrides?: ManagerOptions): Promise<ReaderManager> {
-    const manager = await this.createManager(overrides);
+    const manager = this.createManager(overrides);
     await manager.start();
     return manager;
   }
@@ -98,9 +97,5 @@ export class Context {
   async close(): Promise<void> {
     this.progress.clear();
     await this.#manager?.stop({ immediate: true });
-  }
-
-  #loadModules(): Promise<PluginModule[]> {
-    return (this.#modules ??= Promise.all((this.options.plugin ?? []).map((name) => loadPlugin(name))));
   }
 }

@@ -1,9 +1,19 @@
-import { type DiscoveryPlugin, type Emulator, ReaderManager, type ReaderManagerOptions } from '@cardframe/core';
+import {
+  type DiscoveryPlugin,
+  type Emulator,
+  type Plugin,
+  ReaderManager,
+  type ReaderManagerOptions,
+} from '@cardframe/core';
 import { fileSystemReader } from '@cardframe/mock';
 import { bundledCardPlugins, bundledEmulators } from './bundled.js';
 import { type DriverName, pcscDriver } from './pcsc-driver.js';
+import { loadBeside, type LoadOptions } from './plugins/index.js';
+import { isReference, type PluginReference } from './plugins/reference.js';
 
-export interface ManagerOptions extends ReaderManagerOptions {
+export interface ManagerOptions extends Omit<ReaderManagerOptions, 'plugins' | 'morePlugins'>, LoadOptions {
+  /** More card and discovery plugins: as values, or by name or path, to be imported at the first start. */
+  readonly plugins?: readonly (Plugin | PluginReference)[];
   /** A rack folder for the file-system reader, to use in place of PC/SC. */
   readonly mock?: string;
   /** Discovery plugins to use in place of PC/SC. */
@@ -20,16 +30,22 @@ export interface ManagerOptions extends ReaderManagerOptions {
 
 /** A manager with PC/SC and every bundled card plugin, unless the options choose others. */
 export function createManager(options: ManagerOptions = {}): ReaderManager {
-  const { mock, adapters, driver, emulators = [], plugins = [], bundledPlugins = true } = options;
+  const { mock, adapters, driver, bundledPlugins = true } = options;
+  const given = options.plugins ?? [];
   const usesPcsc = driver !== undefined || (mock === undefined && adapters === undefined);
-  return new ReaderManager({
-    ...options,
-    plugins: [
-      ...(usesPcsc ? [pcscDriver(driver, options.exclusive ?? false)] : []),
-      ...(mock === undefined ? [] : [fileSystemReader({ rack: mock, emulators: [...emulators, ...bundledEmulators] })]),
-      ...(adapters ?? []),
-      ...plugins,
-      ...(bundledPlugins ? bundledCardPlugins() : []),
-    ],
-  });
+  const emulators = [...(options.emulators ?? []), ...bundledEmulators];
+  const plugins = [
+    ...(usesPcsc ? [pcscDriver(driver, options.exclusive ?? false)] : []),
+    ...(mock === undefined ? [] : [fileSystemReader({ rack: mock, emulators })]),
+    ...(adapters ?? []),
+    ...given.filter((each): each is Plugin => !isReference(each)),
+    ...(bundledPlugins ? bundledCardPlugins() : []),
+  ];
+  const morePlugins = async () => {
+    const loaded = await loadBeside(plugins, given.filter(isReference), options);
+    // The rack reads this list only once it has started.
+    emulators.push(...loaded.emulators);
+    return loaded.plugins;
+  };
+  return new ReaderManager({ ...options, plugins, morePlugins });
 }

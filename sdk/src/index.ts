@@ -8,5 +8,7 @@ export * from './cards/piv.js';
 export * from './cards/sim.js';
 export * from './contacts/index.js';
 export { createManager, type ManagerOptions } from './create-manager.js';
-export { loadPlugin, type PluginModule } from './load-plugin.js';
+export type { LoadedPlugins } from './plugins/import-plugin.js';
+export { type LoadOptions, loadPlugins } from './plugins/index.js';
+export type { PluginReference } from './plugins/reference.js';
 export type { DriverName } from './pcsc-driver.js';

@@ -3,8 +3,9 @@ import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { createManager } from 'cardframe';
 import { Lab } from '../lab/lab.js';
-import { run, temporaryFolder } from '../support/run.js';
+import { run, temporaryFolder, until } from '../support/run.js';
 import { enterLab, machine, median, megabytes, printTarget } from './support.js';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -39,6 +40,24 @@ for (const [scenario, settings] of Object.entries(SCENARIOS)) {
     for (const contender of CONTENDERS) samples.push({ scenario, contender, ...(await measure(contender, settings)) });
   }
 }
+
+/** From the service's return until all cards are announced again. */
+async function recovery(driver) {
+  const manager = createManager({ driver }).on('readerError', () => undefined);
+  await manager.start();
+  const times = [];
+  for (let round = 0; round < 5; round++) {
+    await lab.stop();
+    await until(() => manager.readers.length === 0);
+    await lab.start();
+    const start = performance.now();
+    await until(() => manager.cards.length === READERS);
+    times.push(performance.now() - start);
+  }
+  await manager.stop();
+  return median(times);
+}
+const recoveryMs = { pcsc: await recovery('pcsc'), pcsclite: await recovery('pcsclite') };
 await lab.stop();
 
 const figure = (contender, scenario, field = 'ms') =>
@@ -64,4 +83,7 @@ printTarget('one APDU against the fastest Node peer', ours('apdu') / fastestPeer
 printTarget('memory with 15 busy readers', megabytes(ours('all', 'peakBytes')), 'MB', { atMost: 220 });
 printTarget('memory once they are disconnected', megabytes(ours('all', 'afterBytes')), 'MB', { atMost: 80 });
 printTarget('event loop delay, p99', ours('all', 'loopMs'), 'ms', { atMost: 10 });
+for (const [driver, ms] of Object.entries(recoveryMs)) {
+  printTarget(`15 cards announced again after a restart of pcscd, ${driver}`, ms, 'ms', { atMost: 2000 });
+}
 console.log(`       CPU while watching 15 idle readers: ${ours('all', 'idleCpuMs').toFixed(2)} ms a second`);

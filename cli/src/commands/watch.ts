@@ -4,7 +4,7 @@ import { aborted } from '../interrupt.js';
 import { formatJson, printLine } from '../output.js';
 
 export async function watch(context: Context): Promise<void> {
-  const manager = await context.createManager();
+  const manager = context.createManager();
   const show = (line: { event: string; reader: string | null } & Record<string, unknown>, detail = '') => {
     if (context.options.json) process.stdout.write(formatJson(line));
     else printLine([line.event.padEnd(14), line.reader, detail].filter(Boolean).join('  '));

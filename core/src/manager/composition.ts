@@ -3,7 +3,7 @@ import { container as root, type DependencyContainer } from 'tsyringe';
 import { attempt } from '../async/bounded.js';
 import { checkDuration } from '../card/call.js';
 import type { Settings } from '../card/settings.js';
-import { type CardframeError, toCardframeError } from '../errors.js';
+import { CardframeError, toCardframeError } from '../errors.js';
 import type { CardPlugin } from '../plugin/card-plugin.js';
 import type { DiscoveryPlugin } from '../plugin/discovery-plugin.js';
 import { checkPlugin } from '../plugin/plugin.js';
@@ -21,6 +21,14 @@ export interface Composition {
   readonly settings: Settings;
 }
 
+function claimName(name: string, taken: Set<string>): void {
+  if (taken.has(name)) {
+    const remedy = 'Rename one or leave it out. To replace a bundled plugin, set bundledPlugins to false.';
+    throw new CardframeError('PLUGIN_INVALID', `The card plugin name "${name}" is a duplicate. ${remedy}`);
+  }
+  taken.add(name);
+}
+
 function register(options: ReaderManagerOptions): DependencyContainer {
   const container = root.createChildContainer();
   const services: Services = {
@@ -30,8 +38,10 @@ function register(options: ReaderManagerOptions): DependencyContainer {
     pinPrompt: options.pinPrompt ?? DEFAULT_SERVICES.pinPrompt,
   };
   container.register(SERVICES_TOKEN, { useValue: services });
+  const names = new Set<string>();
   for (const plugin of new Set(options.plugins)) {
     checkPlugin(plugin);
+    if (plugin.kind === 'card') claimName(plugin.name, names);
     container.register(PLUGIN_TOKENS[plugin.kind], { useValue: plugin });
   }
   return container;
@@ -58,9 +68,7 @@ export function compose(options: ReaderManagerOptions, onError: (error: Cardfram
   const services = container.resolve<Services>(SERVICES_TOKEN);
   return {
     adapters: all<DiscoveryPlugin>(PLUGIN_TOKENS.discovery),
-    cardPlugins: all<CardPlugin>(PLUGIN_TOKENS.card).filter(
-      ({ name }, index, plugins) => plugins.findIndex((plugin) => plugin.name === name) === index,
-    ),
+    cardPlugins: all<CardPlugin>(PLUGIN_TOKENS.card),
     settings: {
       services,
       busyTimeoutMs: checkDuration('busyTimeoutMs', options.busyTimeoutMs ?? 15_000),

@@ -3,9 +3,10 @@ import { bounded, deferred } from '../async/bounded.js';
 import { Cancellation, throwIfCancelled } from '../async/cancellation.js';
 import { withCall } from '../card/call.js';
 import type { Card } from '../card/card.js';
-import { CardframeError } from '../errors.js';
+import { CardframeError, toCardframeError } from '../errors.js';
 import type { CallOptions } from '../features/call-options.js';
 import type { Feature } from '../features/feature.js';
+import type { Plugin } from '../plugin/plugin.js';
 import { AdapterRun } from './adapter-run.js';
 import { compose, type Composition } from './composition.js';
 import { type EventName, Events, type Listener } from './events.js';
@@ -24,22 +25,23 @@ export interface StopOptions {
 
 /** From one `start` to its `stop`. */
 interface Run {
-  readonly adapters: readonly AdapterRun[];
+  adapters: readonly AdapterRun[];
   readonly started: Promise<void>;
   readonly life: Cancellation;
   stopped?: Promise<void>;
 }
 
 export class ReaderManager implements AsyncDisposable {
-  readonly #composition: Composition;
-  readonly #filter?: ReaderFilter;
+  readonly #options: ReaderManagerOptions;
   readonly #events: Events;
+  #composition: Composition;
+  #completing?: Promise<void>;
   #run?: Run;
 
   constructor(options: ReaderManagerOptions = {}) {
-    this.#composition = compose(options, (error) => void this.#events.emit('readerError', { error }));
+    this.#options = options;
+    this.#composition = this.#compose();
     this.#events = new Events(this.#composition.settings.services.logger);
-    this.#filter = options.readers;
   }
 
   get readers(): readonly Reader[] {
@@ -71,7 +73,7 @@ export class ReaderManager implements AsyncDisposable {
     return this.off(name, listener);
   }
 
-  /** Resolves once the present readers and cards are announced, except busy cards. Failures come as `readerError`. */
+  /** Resolves once the present readers and cards are announced, except busy cards. Readers' failures come as `readerError`. */
   start(): Promise<void> {
     return (this.#run && !this.#run.stopped ? this.#run : this.#begin()).started;
   }
@@ -114,14 +116,37 @@ export class ReaderManager implements AsyncDisposable {
     return this.stop();
   }
 
+  #compose(more: readonly Plugin[] = []): Composition {
+    const plugins = [...more, ...(this.#options.plugins ?? [])];
+    return compose({ ...this.#options, plugins }, (error) => void this.#events.emit('readerError', { error }));
+  }
+
+  async #complete(): Promise<void> {
+    const more = await this.#options.morePlugins?.();
+    if (more?.length) this.#composition = this.#compose(more);
+  }
+
   #begin(): Run {
-    const { adapters: plugins, ...shared } = this.#composition;
-    const adapters = plugins.map(
-      (adapter) => new AdapterRun({ ...shared, adapter, events: this.#events }, this.#filter),
-    );
-    const started = Promise.resolve(this.#run?.stopped).then(async () => {
-      await Promise.all(adapters.map((adapter) => adapter.start()));
+    const life = new Cancellation();
+    const start = async (earlier?: Promise<void>) => {
+      await earlier;
+      await bounded((this.#completing ??= this.#complete()), [life]);
+      throwIfCancelled([life]);
+      const { adapters, ...shared } = this.#composition;
+      run.adapters = adapters.map(
+        (adapter) => new AdapterRun({ ...shared, adapter, events: this.#events }, this.#options.readers),
+      );
+      await Promise.all(run.adapters.map((adapter) => adapter.start()));
+    };
+    const started = start(this.#run?.stopped).catch((cause: unknown) => {
+      if (cause === life.error) return;
+      const error = toCardframeError(cause, 'PLUGIN_INVALID', 'Loading the plugins failed');
+      life.cancel(error);
+      throw error;
     });
-    return (this.#run = { adapters, started, life: new Cancellation() });
+    // `waitForCard` hears of the failure through `life`.
+    started.catch(() => undefined);
+    const run: Run = { adapters: [], started, life };
+    return (this.#run = run);
   }
 }

@@ -4,8 +4,10 @@ import type { TraceEntry } from '../trace/entry.js';
 import type { ReaderFilter } from './reader.js';
 
 export interface ReaderManagerOptions extends Partial<Services> {
-  /** Discovery and card plugins. Of two card plugins with one name, the first serves. */
+  /** Discovery and card plugins. No two card plugins may have the same name. */
   readonly plugins?: readonly Plugin[];
+  /** Gives plugins that go before those, at the first start. If it rejects, so do `start` and `waitForCard`. */
+  readonly morePlugins?: () => Promise<readonly Plugin[]>;
   /** Which readers to touch. The others are not reported, and their cards get no command. */
   readonly readers?: ReaderFilter;
   /** Writes the APDU log to the logger. */
