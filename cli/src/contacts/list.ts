@@ -3,7 +3,10 @@ import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine, printTable } from '../output.js';
 
-export const callOptions = ({ signal, progress }: Context): LongCallOptions => ({ signal, onProgress: progress.update });
+export const callOptions = ({ signal, progress }: Context): LongCallOptions => ({
+  signal,
+  onProgress: progress.update,
+});
 
 export const formatPhones = (phones: readonly Phone[]) =>
   phones.map(({ number, label }) => (label ? `${number} (${label})` : number)).join(' / ');

@@ -72,7 +72,9 @@ function findHeader(text: string): Header {
   });
   const has = ({ columns }: Header, ...roles: string[]) => columns.some((each) => roles.includes(each?.role ?? ''));
   // A title such as "Contact, phone list 2024-01-31", or a row of data, has more digits than a heading.
-  const headers = candidates.filter((each) => !each.headings.some((cell, at) => each.columns[at] && /\d{4}/.test(cell)));
+  const headers = candidates.filter(
+    (each) => !each.headings.some((cell, at) => each.columns[at] && /\d{4}/.test(cell)),
+  );
   const [first] = candidates;
   const header = headers.find((each) => has(each, 'name') && has(each, 'phone', 'email'));
   if (header) return header;
@@ -91,10 +93,14 @@ function findHeader(text: string): Header {
 function addPhones(contact: ContactBuilder, { text, exact }: Cell, label?: string): void {
   for (const number of text.split(':::').map((part) => part.trim().replace(/^'/, ''))) {
     if (/^[+-]?\d+(?:[.,]\d+)?E[+-]?\d+$/i.test(number))
-      contact.damage(`a spreadsheet has rounded the number to ${quoted(number)}; format the column as text and retype it`);
+      contact.damage(
+        `a spreadsheet has rounded the number to ${quoted(number)}; format the column as text and retype it`,
+      );
     else if (exact) contact.phone(number, label);
     else if (/^(?:-\d+|\d{1,3}(?:,\d{3}){2,}(?:\.0+)?|\d{5,},0{1,2})$/.test(number))
-      contact.damage(`a spreadsheet has taken ${quoted(number)} for an amount; put ' before it if it is meant as it is`);
+      contact.damage(
+        `a spreadsheet has taken ${quoted(number)} for an amount; put ' before it if it is meant as it is`,
+      );
     else contact.phone(number.replace(/^(\d{5,})\.0{1,2}$/, '$1'), label);
   }
 }

@@ -10,6 +10,8 @@ export interface Entry {
   emails: string[];
   secondName?: string;
   groups: string[];
+  /** The namesake on the card is too full to take its values. */
+  apart?: boolean;
 }
 
 /** A change, with the entry that it is made for and the contact as it would then be. */
@@ -17,6 +19,10 @@ export interface Step {
   readonly change: ContactChange;
   readonly entry?: Entry;
   readonly content?: NewContact;
+  /** It leaves the contact with fewer values of some kind. */
+  readonly frees?: boolean;
+  /** It adds the entry's values to those that a contact has. */
+  readonly merges?: boolean;
 }
 
 /** One contact of the source, on its way to the card. */
@@ -74,6 +80,19 @@ export function comparable({ name, phones = [], emails = [], secondName = '', gr
 export const keyOf = (contact: NewContact) => JSON.stringify(comparable(contact));
 
 export const numbersOf = ({ phones = [] }: NewContact) => phones.map(({ number }) => number);
+
+const countsOf = ({ phones = [], emails = [], groups = [], secondName }: NewContact) => [
+  phones.length,
+  emails.length,
+  groups.length,
+  secondName ? 1 : 0,
+];
+
+export const sizeOf = (contact: NewContact) => countsOf(contact).reduce((sum, count) => sum + count);
+
+/** Whether the contact is left with fewer values of some kind. */
+export const loses = (before: NewContact, after: NewContact) =>
+  countsOf(before).some((count, kind) => count > (countsOf(after)[kind] ?? 0));
 
 export const shared = (a: readonly string[], b: readonly string[]) => a.filter((each) => b.includes(each)).length;
 

@@ -1,10 +1,22 @@
 import type { Contact, ContactField, ContactUpdate, NewContact } from '@cardframe/core';
-import { comparable, contentOf, type Entry, indexBy, keyOf, numbersOf, shared, type Step } from './entry.js';
+import {
+  comparable,
+  contentOf,
+  type Entry,
+  indexBy,
+  keyOf,
+  loses,
+  numbersOf,
+  shared,
+  sizeOf,
+  type Step,
+} from './entry.js';
 
-const add = (entry: Entry): Step[] => {
-  const content = contentOf(entry);
-  return [{ change: { type: 'add', contact: content }, entry, content }];
-};
+const add = (entry: Entry, content = contentOf(entry)): Step => ({
+  change: { type: 'add', contact: content },
+  entry,
+  content,
+});
 
 /** Names only the fields that differ, so that nothing else is written. */
 function update(before: Contact, entry: Entry, content: NewContact): Step[] {
@@ -16,11 +28,24 @@ function update(before: Contact, entry: Entry, content: NewContact): Step[] {
     ...(old.secondName !== next.secondName && { secondName: content.secondName ?? null }),
     ...(old.groups !== next.groups && { groups: content.groups ?? null }),
   };
-  return Object.keys(fields).length > 0 ? [{ change: { type: 'update', id: before.id, fields }, entry, content }] : [];
+  if (Object.keys(fields).length === 0) return [];
+  return [{ change: { type: 'update', id: before.id, fields }, entry, content, frees: loses(before, content) }];
 }
 
-const size = ({ phones = [], emails = [], secondName, groups = [] }: NewContact) =>
-  phones.length + emails.length + groups.length + (secondName ? 1 : 0);
+const overlap = (entry: Entry, contact: Contact) =>
+  2 * shared(numbersOf(entry), numbersOf(contact)) + shared(entry.emails, contact.emails);
+
+/** The values of the entry that none of these contacts has. */
+function missing({ name, phones, emails, secondName, groups }: Entry, contacts: readonly Contact[]) {
+  const lack = (has: (contact: Contact) => boolean | undefined) => !contacts.some(has);
+  return {
+    name,
+    phones: phones.filter(({ number }) => lack((contact) => numbersOf(contact).includes(number))),
+    emails: emails.filter((email) => lack((contact) => contact.emails.includes(email))),
+    secondName: lack((contact) => contact.secondName !== undefined) ? secondName : undefined,
+    groups: groups.filter((group) => lack((contact) => contact.groups?.includes(group))),
+  };
+}
 
 /** Decides, for one round of planning, which contact of the book stands for which entry. */
 export class Matcher {
@@ -36,18 +61,18 @@ export class Matcher {
   import(entries: readonly Entry[]): Step[] {
     const distinct = new Map<string, Entry>();
     for (const entry of entries) if (!distinct.has(keyOf(entry))) distinct.set(keyOf(entry), entry);
-    return this.#withoutTwins([...distinct.values()]).flatMap((entry) => this.#merge(entry));
+    return this.#merge(this.#withoutTwins([...distinct.values()]));
   }
 
   /** Makes the book hold these entries alone. The contacts named in `spared` stay. */
   sync(entries: readonly Entry[], fields: readonly ContactField[], spared: readonly string[]): Step[] {
     const rest = this.#withoutTwins(entries);
     // What the file has of a damaged contact may be less than the card has.
-    const merged = rest.filter(({ owner }) => owner.source.damaged).flatMap((entry) => this.#merge(entry));
+    const merged = this.#merge(rest.filter(({ owner }) => owner.source.damaged));
     const sound = rest.filter(({ owner }) => !owner.source.damaged);
     const pairs = this.#pair(sound, spared);
     for (const contact of this.#named(...spared)) this.#free.delete(contact);
-    const growth = ([entry, before]: [Entry, Contact]) => size(entry) - size(before);
+    const growth = ([entry, before]: [Entry, Contact]) => sizeOf(entry) - sizeOf(before);
     // Whatever frees room comes before whatever needs it.
     return [
       ...[...this.#free].map(({ id }): Step => ({ change: { type: 'remove', id } })),
@@ -55,7 +80,7 @@ export class Matcher {
         .sort((a, b) => growth(a) - growth(b))
         .flatMap(([entry, before]) => update(before, entry, replaced(before, entry, fields))),
       ...merged,
-      ...sound.filter((entry) => !pairs.has(entry)).flatMap(add),
+      ...sound.filter((entry) => !pairs.has(entry)).map((entry) => add(entry)),
     ];
   }
 
@@ -70,28 +95,42 @@ export class Matcher {
   }
 
   /** A namesake is the same person if it shares a number or an address, or if one of the two has neither. */
-  #merge(entry: Entry): Step[] {
-    const family = this.#family(entry);
-    const [numbers, emails] = [family.flatMap(numbersOf), family.flatMap((contact) => contact.emails)];
-    const newPhones = entry.phones.filter(({ number }) => !numbers.includes(number));
-    const newEmails = entry.emails.filter((email) => !emails.includes(email));
+  #merge(entries: readonly Entry[]): Step[] {
     const bare = (contact: Contact | Entry) => contact.phones.length + contact.emails.length === 0;
-    const likeness = (contact: Contact) =>
-      4 * shared(numbersOf(entry), numbersOf(contact)) +
-      2 * shared(entry.emails, contact.emails) +
-      (bare(contact) || bare(entry) ? 1 : 0);
-    const [before] = family
-      .filter((contact) => this.#free.has(contact) && !contact.damaged && likeness(contact) > 0)
-      .sort((a, b) => likeness(b) - likeness(a));
-    if (!before) return family.length > 0 && newPhones.length + newEmails.length === 0 ? [] : add(entry);
-    this.#free.delete(before);
-    return update(before, entry, {
-      name: before.name,
-      phones: [...before.phones, ...newPhones],
-      emails: [...before.emails, ...newEmails],
-      secondName: before.secondName ?? entry.secondName,
-      groups: [...new Set([...(before.groups ?? []), ...entry.groups])],
+    const candidates = entries.flatMap((entry) =>
+      this.#family(entry)
+        .filter((contact) => !contact.damaged && (overlap(entry, contact) > 0 || bare(contact) || bare(entry)))
+        .map((contact) => {
+          const values = overlap(entry, contact);
+          return { entry, contact, rank: [Math.sign(values), Number(sizeOf(missing(entry, [contact])) === 0), values] };
+        }),
+    );
+    const pairs = this.#claim(candidates);
+    return entries.flatMap((entry) => {
+      const family = this.#family(entry);
+      const lacking = missing(entry, family);
+      const before = pairs.get(entry);
+      if (family.length > 0 && sizeOf(lacking) === 0) return [];
+      if (!before) return add(entry);
+      if (entry.apart) return add(entry, lacking.phones.length > 0 ? contentOf({ ...entry, ...lacking }) : undefined);
+      const content = {
+        name: before.name,
+        phones: [...before.phones, ...lacking.phones],
+        emails: [...before.emails, ...lacking.emails],
+        secondName: before.secondName ?? lacking.secondName,
+        groups: [...(before.groups ?? []), ...lacking.groups],
+      };
+      return update(before, entry, content).map((step) => ({ ...step, merges: true }));
     });
+  }
+
+  /** Gives each entry at most one contact that no other has, the best ranks first. */
+  #claim(candidates: { entry: Entry; contact: Contact; rank: number[] }[]): Map<Entry, Contact> {
+    candidates.sort((a, b) => b.rank.map((value, index) => value - (a.rank[index] ?? 0)).find(Boolean) ?? 0);
+    const pairs = new Map<Entry, Contact>();
+    for (const { entry, contact } of candidates)
+      if (!pairs.has(entry) && this.#free.delete(contact)) pairs.set(entry, contact);
+    return pairs;
   }
 
   /** Best matches first: by name and number, then by name, then by number, which is a renaming. */
@@ -101,14 +140,10 @@ export class Matcher {
     const candidates = entries.flatMap((entry) => {
       const family = entry.name ? this.#family(entry) : [];
       return [...new Set([...family, ...withNumber(...numbersOf(entry))])].map((contact) => {
-        const values = 2 * shared(numbersOf(entry), numbersOf(contact)) + shared(entry.emails, contact.emails);
-        return { entry, contact, named: Number(family.includes(contact)), values };
+        return { entry, contact, rank: [Number(family.includes(contact)), overlap(entry, contact)] };
       });
     });
-    const pairs = new Map<Entry, Contact>();
-    for (const { entry, contact } of candidates.sort((a, b) => b.named - a.named || b.values - a.values))
-      if (!pairs.has(entry) && this.#free.delete(contact)) pairs.set(entry, contact);
-    return pairs;
+    return this.#claim(candidates);
   }
 }
 

@@ -27,7 +27,9 @@ function fromUri(uri: string): string {
 /** A number as people write it, in the form of `Phone.number`. Nothing, if it cannot be dialled. */
 export function parsePhoneNumber(written: string): string | undefined {
   if (written.length > MOST_CHARACTERS) return undefined;
-  const text = tidy(written).normalize('NFKC').replace(/\p{Nd}/gu, latinDigit);
+  const text = tidy(written)
+    .normalize('NFKC')
+    .replace(/\p{Nd}/gu, latinDigit);
   const number = (/^tel:/i.test(text) ? fromUri(text) : text)
     .replace(/\s/g, '')
     .replace(/^(\(?\+\d{1,3}\)?-?)\(0\)/, '$1')

@@ -1,5 +1,5 @@
 import { type BookSnapshot, CardframeError, type ChangeProblem, type ContactChange } from '@cardframe/core';
-import { Adapter, entriesOf, mended, MOST_ROUNDS, reportOutcome } from './adapt.js';
+import { adapt, byChange, entriesOf, mended, MOST_ROUNDS, reportOutcome } from './adapt.js';
 import { keyOf, type Step, Wanted } from './entry.js';
 import { Matcher } from './match.js';
 import { counted, listed } from './text.js';
@@ -47,20 +47,42 @@ function refuseHopeless({ contacts }: Job['file'], book: BookSnapshot): void {
     throw tooFull(`room for ${contacts.length} contacts`, free, book);
 }
 
+/** An update that finds no room may find it after the other updates, which can free some. */
+function inBestOrder(steps: readonly Step[], book: BookSnapshot) {
+  const tried = (order: readonly Step[]) => ({ steps: order, problems: book.check(order.map(({ change }) => change)) });
+  const first = tried(steps);
+  const crowded = new Set(
+    first.problems.flatMap(({ change, reason }) => (reason === 'no-room' && steps[change]) || []),
+  );
+  if (![...crowded].some(({ change }) => change.type === 'update')) return first;
+  const turn = (step: Step) => (step.change.type === 'add' ? 2 : Number(crowded.has(step)));
+  const second = tried(steps.toSorted((a, b) => turn(a) - turn(b)));
+  return second.problems.length < first.problems.length ? second : first;
+}
+
+function mendSteps(steps: readonly Step[], problems: readonly ChangeProblem[]): boolean {
+  let [progress, freed] = [false, false];
+  for (const [position, own] of byChange(problems)) {
+    const { change, entry, content, frees = false, merges } = steps[position] ?? {};
+    // Once an update that gives something up is mended, new contacts may find room after all.
+    if (!entry || !content || (freed && change?.type === 'add')) continue;
+    if (merges && own.some(({ reason }) => reason !== 'no-room')) entry.apart = true;
+    else if (!mended(entry, content, own)) continue;
+    progress = true;
+    freed ||= frees;
+  }
+  return progress;
+}
+
 /** Matches and mends in turn, since pools that contacts share run out only when all of them are tried together. */
-function settle(all: readonly Wanted[], { file, mode }: Job, book: BookSnapshot): Step[] {
+function settle(all: readonly Wanted[], { file, mode }: Job, book: BookSnapshot): readonly Step[] {
   const spared = all.filter(({ source }) => source.damaged).flatMap(namesOf);
   for (let round = 0; ; round++) {
     const [matcher, entries] = [new Matcher(book.contacts), all.flatMap(entriesOf)];
-    const steps = mode === 'sync' ? matcher.sync(entries, file.fields, spared) : matcher.import(entries);
-    const problems = book.check(steps.map(({ change }) => change));
+    const matched = mode === 'sync' ? matcher.sync(entries, file.fields, spared) : matcher.import(entries);
+    const { steps, problems } = inBestOrder(matched, book);
     if (problems.length === 0) return steps;
-    const progress = [...new Set(problems.map(({ change }) => change))].filter((position) => {
-      const { entry, content } = steps[position] ?? {};
-      const own = problems.filter(({ change }) => change === position);
-      return entry && content && mended(entry, content, own);
-    });
-    if (progress.length === 0 || round === MOST_ROUNDS) throw refusal(steps, problems, book);
+    if (round === MOST_ROUNDS || !mendSteps(steps, problems)) throw refusal(steps, problems, book);
   }
 }
 
@@ -80,8 +102,7 @@ function repeats(all: readonly Wanted[]): string[] {
 export function planChanges(job: Job, book: BookSnapshot): Outcome {
   refuseHopeless(job.file, book);
   const all = job.file.contacts.map((contact, index) => new Wanted(contact, index));
-  const adapter = new Adapter(book);
-  for (const wanted of all) adapter.adapt(wanted);
+  adapt(all, book);
   const steps = settle(all, job, book);
   all.forEach(reportOutcome);
 

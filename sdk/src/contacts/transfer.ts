@@ -1,4 +1,5 @@
-import { type AddressBookEditor, CardframeError, type Contact, type PlannedChange } from '@cardframe/core';
+import { type AddressBookEditor, CardframeError, type PlannedChange } from '@cardframe/core';
+import { loses } from './entry.js';
 import { readContactFile } from './files.js';
 import type { Job, Outcome } from './planner.js';
 import { listed, quoted } from './text.js';
@@ -10,12 +11,7 @@ async function fileOf(source: ContactSource, options: ImportContactsOptions): Pr
   return { contacts: source, fields: ['name', 'phone', 'label', 'email', 'secondName', 'group'], notes: [] };
 }
 
-const counts = ({ phones, emails, secondName, groups = [] }: Contact) =>
-  [phones, emails, groups, secondName ? [secondName] : []].map(({ length }) => length);
-
-/** It removes a contact, or leaves one with fewer values of some kind. */
-const deletes = ({ before, after }: PlannedChange) =>
-  before !== undefined && (!after || counts(before).some((count, kind) => count > (counts(after)[kind] ?? 0)));
+const deletes = ({ before, after }: PlannedChange) => before !== undefined && (!after || loses(before, after));
 
 async function confirmDeletions(report: ContactReport, { confirm }: SyncContactsOptions): Promise<void> {
   const losses = report.changes.filter(deletes);
@@ -40,7 +36,11 @@ async function transfer(
   if (!outcome) throw new CardframeError('PLUGIN_FAILED', "The plugin's plan did not ask for the changes.");
 
   const { unchanged, adaptations, notes } = outcome;
-  const changes = plan.changes.map(({ type, before, after }) => ({ type, ...(before && { before }), ...(after && { after }) }));
+  const changes = plan.changes.map(({ type, before, after }) => ({
+    type,
+    ...(before && { before }),
+    ...(after && { after }),
+  }));
   const report = { applied: false, changes, unchanged, writes: plan.writes, adaptations, notes };
   if (dryRun) return report;
   await confirmDeletions(report, options);

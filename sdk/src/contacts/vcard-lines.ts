@@ -30,7 +30,7 @@ export interface Property {
 
 function* physicalLines(text: string): Generator<[text: string, line: number]> {
   // iOS ends lines with CR CR LF. Files that were joined may have no line break between them.
-  const ends = /\r{0,2}\n|\r|(?<=END:VCARD)(?=(?:\xef\xbb\xbf)?BEGIN:VCARD)/g;
+  const ends = /\r{0,2}\n|\r|(?<=\nEND:VCARD)(?=(?:\xef\xbb\xbf)?BEGIN:VCARD)/g;
   let [start, line] = [0, 1];
   for (const { index, 0: end } of text.matchAll(ends)) {
     yield [text.slice(start, index), line];
@@ -88,7 +88,8 @@ export function parseProperty({ rest, line }: ContentLine, decoder: FileDecoder)
     const equals = parameter.indexOf('=');
     const name = equals < 0 ? 'TYPE' : parameter.slice(0, equals).trim().toUpperCase();
     const value = unquote(parameter.slice(equals + 1));
-    parameters.set(name, [...(parameters.get(name) ?? []), ...(name === 'TYPE' ? value.split(',') : [value])]);
+    if (!parameters.has(name)) parameters.set(name, []);
+    parameters.get(name)?.push(...(name === 'TYPE' ? value.split(',') : [value]));
   }
   const encodings = [...(parameters.get('ENCODING') ?? []), ...(parameters.get('TYPE') ?? [])];
   const encodedAs = (pattern: RegExp) => encodings.some((encoding) => pattern.test(encoding));

@@ -67,7 +67,8 @@ function readCard(lines: readonly ContentLine[], place: string, decoder: FileDec
     if (name === 'FN') contact.name('full', text(property));
     else if (name === 'NICKNAME') contact.name('nickname', text(property));
     else if (name === 'ORG') contact.name('company', split(value, ';').map(plain).find(Boolean));
-    else if (name === 'EMAIL') contact.email(exactText(property, plain(value)) ?? plain(value).replace(/^mailto:/i, ''));
+    else if (name === 'EMAIL')
+      contact.email(exactText(property, plain(value)) ?? plain(value).replace(/^mailto:/i, ''));
     else if (name === 'N') {
       const parts = split(value, ';').map((part) => split(part, ',').map(plain).filter(Boolean).join(' '));
       for (const [index, part] of (['family', 'given', 'middle', undefined, 'suffix'] as const).entries())

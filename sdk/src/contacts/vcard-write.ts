@@ -20,9 +20,7 @@ function fold(line: string): string {
 }
 
 const escaped = (text: string) =>
-  text
-    .replace(/[\\;,]/g, '\\$&')
-    .replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, (control) => (control === '\n' ? '\\n' : '\t'));
+  text.replace(/[\\;,]/g, '\\$&').replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, (control) => (control === '\n' ? '\\n' : '\t'));
 
 function textLine(head: string, text: string, exact = tidy(text) !== text): string {
   const parameter = exact ? `;${EXACT}=${new URLSearchParams({ '': text }).toString().slice(1)}` : '';
