@@ -8,7 +8,7 @@ import {
   toHex,
   uint16,
 } from '@cardframe/core';
-import { decodePbrRecord } from './codecs/directory.js';
+import { decodePbrRecord, type PhonebookFile } from './codecs/directory.js';
 import { decodeSelectResponse } from './codecs/file-info.js';
 import type { SimFileState, SimState } from './emulator/state.js';
 import { type FileSystem, recordFileOf } from './file-system.js';
@@ -116,11 +116,11 @@ class Copier {
   }
 
   /** A card does not say which files are one. Those that should be, and read the same, are joined in the copy. */
-  join(path: Path, target: Path): void {
+  join(path: Path, target: Path): boolean {
     const [file, other] = [path, target].map((each) => this.copies.get(textOf(each)));
     const content = (state: SimFileState) =>
       JSON.stringify([state.recordLength, state.recordCount, state.records, state.failures]);
-    if (!file?.records || !other?.records || content(file) !== content(other)) return;
+    if (!file?.records || !other?.records || content(file) !== content(other)) return false;
     const { sfi, selectResponse } = file;
     this.copies.set(file.path, {
       path: file.path,
@@ -128,7 +128,18 @@ class Copier {
       ...(selectResponse && { selectResponse }),
       sameAs: other.path,
     });
+    return true;
   }
+}
+
+/** The classic files, and those of a second phonebook, may be the first phonebook's. EF.ADN decides. */
+function joinBooks(copier: Copier, [first, second]: readonly { directory: Path; named: PhonebookFile[] }[]): void {
+  const [adn, ext1] = ['ADN', 'EXT1'].map((kind) => first?.named.find(({ file }) => file === kind)?.fid);
+  if (!first || adn === undefined) return;
+  const join = (path: Path, fid: number) => copier.join(path, [...first.directory, fid]);
+  if (join([Df.TELECOM, Ef.ADN], adn) && ext1 !== undefined) join([Df.TELECOM, Ef.EXT1], ext1);
+  if (second && join([...second.directory, adn], adn))
+    for (const { fid } of second.named) join([...second.directory, fid], fid);
 }
 
 /** Copies the directory, identity, phonebook and SMS files. Keys and PINs are not among them. */
@@ -141,36 +152,20 @@ export async function dump(
   const { generation, usim, atr, shortcuts } = profile;
   const copier = new Copier(files, unlocked);
   const paths = pathsOf(profile);
-  const twins: [Path, Path][] = usim
-    ? [
-        [
-          [usim, Ef.SMS],
-          [Df.TELECOM, Ef.SMS],
-        ],
-      ]
-    : [];
+  const books: { directory: Path; named: PhonebookFile[] }[] = [];
   for (const directory of phonebookDirectories(profile)) {
     const named = (await copier.copy([...directory, Ef.PBR])).flatMap((record) =>
       decodeOrSkip(decodePbrRecord, record),
     );
     paths.push(...[...named.map(({ fid }) => fid), Ef.PSC, Ef.CC, Ef.PUID].map((fid) => [...directory, fid]));
-    const [adn, ext1] = ['ADN', 'EXT1'].map((kind) => named.find(({ file }) => file === kind)?.fid);
-    if (adn !== undefined)
-      twins.push([
-        [Df.TELECOM, Ef.ADN],
-        [...directory, adn],
-      ]);
-    if (ext1 !== undefined)
-      twins.push([
-        [Df.TELECOM, Ef.EXT1],
-        [...directory, ext1],
-      ]);
+    if (named.length > 0) books.push({ directory, named });
   }
   for (const [index, path] of paths.entries()) {
     await copier.copy(path);
     onProgress?.({ done: index + 1, total: paths.length });
   }
-  for (const [path, target] of twins) copier.join(path, target);
+  if (usim) copier.join([usim, Ef.SMS], [Df.TELECOM, Ef.SMS]);
+  joinBooks(copier, books);
 
   const lacks = (['search', 'sfi', 'path'] as const).filter((shortcut) => shortcuts[shortcut] === false);
   // No card tells its PIN, so the copy gets that of a new emulated card, switched off.

@@ -21,8 +21,8 @@ const ABSOLUTE = 0x04;
 /** The files of a SIM during one transaction. Each method selects what it needs. */
 export class FileSystem {
   readonly selector: Selector;
-  /** Whether the card has accepted a write. */
-  written = false;
+  /** How far writing has come. */
+  writing: 'none' | 'tried' | 'done' = 'none';
 
   constructor(
     channel: Channel,
@@ -46,7 +46,7 @@ export class FileSystem {
     if (!(await this.exists(path))) return undefined;
     const read = (le: number) => this.selector.send({ ins: Ins.READ_BINARY, p1: 0, p2: 0, le });
     let { data, sw } = await read(mostBytes);
-    if (isUnsupported(sw) || sw === 0x9402) {
+    if (!isSuccess(sw) && sw !== END_OF_FILE && simError(sw, '').code !== 'ACCESS_DENIED') {
       const { size = mostBytes } = (await this.select(path)) ?? {};
       if (size === 0) return undefined;
       if (size < mostBytes) ({ data, sw } = await read(size));
@@ -91,8 +91,10 @@ export class FileSystem {
 
   async #update(path: Path, sfi: number, command: Omit<Command, 'cla'>, action: string): Promise<void> {
     const { sw } = await this.#sendTo(path, sfi, command);
+    if (this.writing === 'none') this.writing = 'tried';
+    // 63Cx: written after internal retries.
     if (!isSuccess(sw) && sw >> 4 !== 0x63c) throw simError(sw, action);
-    this.written = true;
+    this.writing = 'done';
   }
 
   #shortId({ path, sfi = 0 }: RecordFile): number {

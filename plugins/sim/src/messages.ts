@@ -5,7 +5,7 @@ import { firstPosition, groupParts, type Message, toMessage, toPart } from './jo
 import { withAccess } from './pin.js';
 import type { Profile } from './profile.js';
 import { ALL_FF, blankRecord, FREE_00, readRecords, sameStored, type Stored } from './records.js';
-import { optional } from './refusals.js';
+import { ifPresent } from './refusals.js';
 
 export interface Messages {
   /** Every stored message, or an error: never a part of the list. */
@@ -27,7 +27,7 @@ interface Slot {
 async function readSlots(files: FileSystem, { usim }: Profile, { onProgress }: LongCallOptions = {}) {
   const stores: RecordFile[] = [];
   for (const directory of [Df.TELECOM, ...(usim ? [usim] : [])]) {
-    const file = await optional(files.openRecords([directory, Ef.SMS]));
+    const file = await ifPresent(files.openRecords([directory, Ef.SMS]));
     if (file) stores.unshift(file);
   }
   const total = stores.reduce((sum, { recordCount }) => sum + recordCount, 0);

@@ -17,6 +17,7 @@ import type { PinInfo } from './codecs/file-info.js';
 import { FileSystem } from './file-system.js';
 import type { Profile } from './profile.js';
 import { optional } from './refusals.js';
+import type { Dialect } from './selector.js';
 
 type PinName = 'PIN1' | 'PIN2';
 
@@ -37,6 +38,9 @@ const VERBS: Readonly<Record<number, string>> = {
   [Ins.ENABLE_VERIFICATION]: 'switch on',
   [Ins.RESET_RETRY_COUNTER]: 'unblock',
 };
+
+/** The cards that have accepted PIN1 from us. A reset since then goes unnoticed. */
+const presented = new WeakSet<Dialect>();
 
 const counterIn = (sw: number) => (BLOCKED.includes(sw) ? 0 : triesLeftOf(sw));
 
@@ -99,6 +103,7 @@ async function present(channel: FeatureChannel, files: FileSystem, pin: PinState
       if (!isSuccess(sw)) throw refusal(sw, name, triesLeft) ?? statusError(sw, `${VERBS[ins] ?? 'use'} ${pin.name}`);
     },
   });
+  if (pin.name === 'PIN1') presented.add(files.dialect);
 }
 
 const isAskedFor = ({ enabled, triesLeft }: PinState) => enabled || triesLeft === 0;
@@ -119,7 +124,9 @@ export function withAccess<T>(
     try {
       return await work(files, false);
     } catch (error) {
-      if (!hasCode(error, 'ACCESS_DENIED', 'PIN_BLOCKED') || files.written) throw error;
+      if (!hasCode(error, 'ACCESS_DENIED', 'PIN_BLOCKED') || files.writing === 'done') throw error;
+      // A write that is refused although PIN1 was presented lacks something else. Only the next call may ask again.
+      if (files.writing === 'tried' && presented.delete(profile)) throw error;
       const pin = await readPin(files, profile, 'PIN1');
       if (isAskedFor(pin) && !pin.verified) await present(channel, files, pin, Ins.VERIFY);
       else if (!partial) throw error;

@@ -1,7 +1,7 @@
 import { describeStatus, equalBytes, formatStatus, isSuccess } from '@cardframe/core';
 import type { FileSystem, RecordFile } from './file-system.js';
 import { nameOfFile } from './files.js';
-import { simError } from './refusals.js';
+import { isFailure, simError } from './refusals.js';
 
 /** A record's bytes, or the status word with which the card failed to give them. */
 export type Stored = Uint8Array | number;
@@ -26,9 +26,6 @@ const SEARCH_COST = 2;
 // With this many in a row it is the card that has failed, not a record.
 const MOST_FAILURES_IN_A_ROW = 8;
 const WRONG_LENGTH = 0x6700;
-
-/** Corrupt data, a memory failure or an undiagnosed fault: the statuses that one bad record can cause. */
-const blamesRecord = (sw: number) => sw === 0x6281 || sw === 0x9240 || [0x64, 0x65, 0x6f].includes(sw >> 8);
 
 export const upTo = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
 
@@ -69,7 +66,7 @@ export async function readRecords(
       failures = 0;
     } else {
       const error = simError(sw, `read record ${number} of ${nameOfFile(file.path.at(-1))}`);
-      if (blamesRecord(sw) && ++failures < MOST_FAILURES_IN_A_ROW) records.set(number, sw);
+      if (isFailure(sw) && ++failures < MOST_FAILURES_IN_A_ROW) records.set(number, sw);
       else if (error.code !== 'RECORD_NOT_FOUND') throw error;
     }
     onRecord?.(number);

@@ -22,6 +22,20 @@ export async function optional<T>(reading: Promise<T>): Promise<T | undefined> {
   }
 }
 
+/** Corrupt data, a memory failure or an undiagnosed fault. */
+export const isFailure = (sw: number) => sw === 0x6281 || sw === 0x9240 || [0x64, 0x65, 0x6f].includes(sw >> 8);
+
+/** As `optional`, where taking a failing or busy card's file for absent would lose data. */
+export async function ifPresent<T>(reading: Promise<T>): Promise<T | undefined> {
+  try {
+    return await reading;
+  } catch (error) {
+    const sw = hasCode(error, 'CARD_REFUSED') ? (error.sw ?? 0) : 0;
+    if (isFailure(sw) || sw === 0x9300) throw error;
+    return optional(reading);
+  }
+}
+
 /** Where no PIN will be asked for, a locked file is as good as none. */
 export async function ifReadable<T>(reading: Promise<T>): Promise<T | undefined> {
   return optional(reading).catch((error: unknown) => {

@@ -298,6 +298,33 @@ describe('editing a SIM', () => {
     assert.deepEqual(await support.namesOf(sim), ['Person 0', 'Bob']);
   });
 
+  for (const [doubt, change] of Object.entries({
+    'EF.IAP is missing': (_files, all) => delete all[path('IAP')],
+    'EF.ANR is missing': (_files, all) => delete all[path('ANR')],
+    'a record of EF.PBR is malformed': (files) =>
+      Object.assign(files.PBR, { recordCount: 2 }) && (files.PBR.records[2] = 'A87F'),
+    'EF.PBR cannot be read': (files) => (files.PBR.failures = { 1: '6581' }),
+    'EF.MSISDN cannot be read': (_files, all) =>
+      (all[`${TELECOM}/6F40`] = { recordLength: 32, recordCount: 1, read: 'admin' }),
+  })) {
+    it(`takes no extension record for a leftover when ${doubt}`, () => {
+      const sim = usim((files, all) => {
+        files.EXT1.records[7] = '020121';
+        change(files, all);
+      });
+      return withSim(sim, async ({ editor }) => assert.equal((await editor.plan([])).writes, 0));
+    });
+  }
+
+  it('neither asks for the PIN again nor writes again when a write needs more than PIN1', () => {
+    const sim = altered(simCard({ capacity: 2, pin: '4321' }), (files) => (files[`${TELECOM}/6F3A`].update = 'admin'));
+    const test = async ({ editor, commands }) => {
+      await assert.rejects(editor.add({ name: 'Grace' }), { code: 'ACCESS_DENIED', message: /Grace/ });
+      assert.deepEqual([commands.filter(isWrite).length, commands.filter(support.presentsSecret).length], [1, 1]);
+    };
+    return withSim(sim, test, { pinPrompt: () => '4321' });
+  });
+
   it('keeps an entry whose only number is an additional one', () =>
     withSim(usim(undefined, { contacts: [{ ...ADA, number: '' }] }), async ({ editor, book }) => {
       const [ada] = await book.list();
@@ -402,7 +429,7 @@ describe('a plan for a SIM', () => {
     withSim(simCard({ phonebook: true, contacts: people(20) }), async ({ editor, book, commands }) => {
       const plan = await editor.plan(people(200).map(({ name, number }) => add({ name, phones: [{ number }] })));
       const controller = new AbortController();
-      const onProgress = ({ done }) => done === 102 && controller.abort();
+      const onProgress = ({ done }) => done === 252 && controller.abort();
       await assert.rejects(editor.apply(plan, { signal: controller.signal, onProgress }), { code: 'ABORTED' });
       assert.ok(commands.filter((command) => insOf(command) === 'B2').length < 30);
       assert.equal((await book.list()).length, 70);

@@ -270,6 +270,17 @@ describe('reading a USIM phonebook', () => {
     });
   }
 
+  it('fails, and gives no shorter list, when the card fails to select a file or to name a set', async () => {
+    const sim = () => simCard({ capacity: 300, contacts: [ADA, { ...ADA, record: 251 }] });
+    for (const fid of ['4F30', '4F3B', '4F50']) {
+      const answer = (command) => (/^00A4..04/.test(command) && command.endsWith(fid) ? '6F00' : undefined);
+      await assert.rejects(listOf(sim(), { answer }), { code: 'CARD_REFUSED' });
+    }
+    await assert.rejects(listOf(altered(sim(), (files) => (files[PBR].failures = { 2: '6581' }))), {
+      code: 'CARD_REFUSED',
+    });
+  });
+
   it('flags a contact whose e-mail record cannot be read', async () => {
     const [ada] = await listOf(altered(rich(), (files) => (files[`${PHONEBOOK}/4F50`].failures = { 1: '6581' })));
     assert.deepEqual([ada.name, ada.emails], ['Ada', []]);
@@ -299,6 +310,13 @@ describe('reading a USIM phonebook', () => {
         },
       );
     }
+  });
+
+  it('keeps such a set one set in a dump', async () => {
+    const { card } = await withSim(withLocalBook({ sameAs: `${PHONEBOOK}/4F3A` }), ({ info }) => info.dump());
+    const copy = simEmulator.load(card);
+    await withSim(copy, ({ editor }) => editor.remove('1'));
+    assert.deepEqual(await namesOf(copy), ['Person 0', 'Person 1', 'Person 2']);
   });
 
   it('falls back to a classic file that has contacts when the phonebook has none', async () => {

@@ -4,7 +4,7 @@ import { phonebookDirectories, type Profile } from '../profile.js';
 import { sameStored } from '../records.js';
 import { contactOf, type Entry, isInUse, linksOf } from './entry.js';
 import { Image, Tally } from './image.js';
-import { type BookSet, CLASSIC, readLayout } from './layout.js';
+import { type BookSet, CLASSIC, type Layout, readLayout } from './layout.js';
 
 type OnProgress = LongCallOptions['onProgress'];
 
@@ -15,6 +15,8 @@ export interface Book {
   readonly entries: readonly Entry[];
   /** The records of EF.ADN that were looked at, which is what progress counts. */
   readonly size: number;
+  /** Whether the card may have entries that are not among these. */
+  readonly partial?: boolean;
 }
 
 const sizeOf = (image: Image, sets: readonly BookSet[]) =>
@@ -57,14 +59,17 @@ function withoutMirrors(book: Book, global: readonly BookSet[]): Book {
 
 /** The card's phonebook and the USIM's as one book, with no linked file read yet. */
 export async function readBook(files: FileSystem, profile: Profile, onProgress: OnProgress): Promise<Book> {
-  const layouts: BookSet[][] = [];
+  const layouts: Layout[] = [];
   // Backwards, so as to end up in the directory that most cards use.
   for (const directory of phonebookDirectories(profile).reverse()) layouts.unshift(await readLayout(files, directory));
-  const book = withoutMirrors(await readSets(files, layouts.flat(), onProgress), layouts[0] ?? []);
+  const named = layouts.flatMap(({ sets }) => sets);
+  const all = await readSets(files, named, onProgress);
+  const partial = all.sets.length < named.length || layouts.some(({ understood }) => !understood);
+  const book = { ...withoutMirrors(all, layouts[0]?.sets ?? []), partial };
   if (entriesInUse(book).length > 0) return book;
 
   // The classic file should be the first set under another name, so it counts only where it has more to show.
-  const classic = await readSets(files, [CLASSIC], book.size > 0 ? undefined : onProgress, book.size);
+  const classic = { ...(await readSets(files, [CLASSIC], book.size > 0 ? undefined : onProgress, book.size)), partial };
   if (book.size > 0) return entriesInUse(classic).length > 0 ? { ...classic, size: book.size } : book;
   if (classic.size > 0) return classic;
   throw new CardframeError('FILE_NOT_FOUND', 'The card has no usable EF.ADN, so it cannot hold contacts.');

@@ -2,8 +2,7 @@ import { ADDITIONAL_DATA, SUBADDRESS } from '../codecs/adn.js';
 import { blankRecord, sameStored, type Stored } from '../records.js';
 import { targetsOf, textAt } from './entry.js';
 import { type Image, type Place, Tally } from './image.js';
-import { type BookFile, type BookSet, linkedFilesOf } from './layout.js';
-import { usable } from './limits.js';
+import { type BookFile, linkedFilesOf } from './layout.js';
 import type { Survey } from './survey.js';
 
 export interface Write {
@@ -90,20 +89,12 @@ export class Draft {
     const { sets, complete } = this.survey;
     const leftovers = sets.flatMap((set) =>
       linkedFilesOf(set)
-        .filter((file) => file.type === 1 || (complete && this.#knowsAllLinksTo(file)))
+        .filter((file) => file.type === 1 || complete)
         .flatMap((file) => this.image.placesIn(file))
         .filter((place) => this.#isLeftover(place))
         .flatMap((place) => [place, ...(complete ? targetsOf(this.image, set, place).filter(isName) : [])]),
     );
     this.release(leftovers);
-  }
-
-  #knowsAllLinksTo(file: BookFile): boolean {
-    const reaches = (set: BookSet) =>
-      [...set.anr, ...set.email, ...set.sne].every(
-        (column) => column.file !== file || usable(this.image, set, [column]).length > 0,
-      );
-    return this.survey.sets.every(reaches);
   }
 
   #isLeftover(place: Place): boolean {

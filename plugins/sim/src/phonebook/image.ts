@@ -1,7 +1,7 @@
 import type { Extensions } from '../codecs/adn.js';
 import type { FileSystem, RecordFile } from '../file-system.js';
 import { ALL_00, ALL_FF, type Blank, blankRecord, bytesOf, FREE_00, readRecords, type Stored } from '../records.js';
-import { optional } from '../refusals.js';
+import { ifPresent } from '../refusals.js';
 import type { BookFile, FileKind } from './layout.js';
 
 /** One record of one file. */
@@ -84,7 +84,7 @@ export class Image {
   }
 
   async open(files: FileSystem, file: BookFile): Promise<RecordFile | undefined> {
-    if (!this.shapes.has(file)) this.shapes.set(file, await optional(files.openRecords(file.path, file.sfi)));
+    if (!this.shapes.has(file)) this.shapes.set(file, await ifPresent(files.openRecords(file.path, file.sfi)));
     return this.shapes.get(file);
   }
 

@@ -1,8 +1,8 @@
 import { decodePbrRecord, type PhonebookFile } from '../codecs/directory.js';
 import type { FileSystem } from '../file-system.js';
 import { Df, Ef, type Path } from '../files.js';
-import { readRecords } from '../records.js';
-import { decodeOrSkip, optional } from '../refusals.js';
+import { bytesOf, readRecords } from '../records.js';
+import { decodeOrSkip, ifPresent, optional, simError } from '../refusals.js';
 
 export type FileKind = PhonebookFile['file'];
 
@@ -85,12 +85,23 @@ function toSets(directory: Path, records: readonly PhonebookFile[][]): BookSet[]
   return sets;
 }
 
-/** The sets of the phonebook in a directory; none if it has no EF.PBR. */
-export async function readLayout(files: FileSystem, directory: Path): Promise<BookSet[]> {
-  const pbr = await optional(files.openRecords([...directory, Ef.PBR]));
-  const records = (pbr && (await optional(readRecords(files, pbr)))) ?? [];
-  return toSets(
+export interface Layout {
+  readonly sets: readonly BookSet[];
+  /** False if a record of EF.PBR was passed over. It may stand for entries that link to shared files. */
+  readonly understood: boolean;
+}
+
+/** The phonebook in a directory. Without EF.PBR it has no set. */
+export async function readLayout(files: FileSystem, directory: Path): Promise<Layout> {
+  const pbr = await ifPresent(files.openRecords([...directory, Ef.PBR]));
+  const read = pbr && (await optional(readRecords(files, pbr)));
+  const records = [...(read?.values() ?? [])].filter((record) => bytesOf(record)?.[0] !== 0xff);
+  const sets = toSets(
     directory,
-    [...records].map(([, record]) => decodeOrSkip(decodePbrRecord, record)),
+    records.map((record) => decodeOrSkip(decodePbrRecord, record)),
   );
+  // With no set at all the classic file takes over. With some, the list would be cut short.
+  const failure = records.find((record) => typeof record === 'number');
+  if (failure !== undefined && sets.length > 0) throw simError(failure, 'read EF.PBR');
+  return { sets, understood: (!pbr || read !== undefined) && sets.length === new Set(records.map(String)).size };
 }

@@ -7,7 +7,7 @@ import {
   printable,
 } from '@cardframe/core';
 import { Draft, isName, type Write } from './draft.js';
-import { adnOf, at, contactOf, type Entry, linksOf } from './entry.js';
+import { adnOf, at, contactOf, type Entry, isInUse, linksOf } from './entry.js';
 import { EntryEdit } from './entry-edit.js';
 import { explain, type Fault } from './fit.js';
 import { type Place, Tally } from './image.js';
@@ -169,7 +169,9 @@ export class Planner {
 
   #linksOf(entry: Entry): Place[] {
     const links = linksOf(this.#draft.image, entry);
-    this.restsOn.add(links);
+    // While a free entry is still free, its other records need no second look.
+    const { image } = this.survey;
+    this.restsOn.add(isInUse(image, entry) ? links : links.filter(({ file }) => file.type > 1));
     return links;
   }
 }

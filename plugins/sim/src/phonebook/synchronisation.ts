@@ -5,7 +5,7 @@ import { Ef, type Path, samePath } from '../files.js';
 import { sameStored } from '../records.js';
 import { optional } from '../refusals.js';
 import type { Write } from './draft.js';
-import { at, type Entry } from './entry.js';
+import { at, type Entry, isInUse } from './entry.js';
 import { type BookSet, CLASSIC } from './layout.js';
 import type { Step } from './planner.js';
 import type { Survey } from './survey.js';
@@ -102,10 +102,13 @@ export async function withCounters(files: FileSystem, survey: Survey, steps: rea
       counters.push(...(await count(files, survey, directory, steps, uids)));
   }
   const { action = '' } = steps.find(({ entry }) => entry) ?? steps[0] ?? {};
+  // The UIDs of entries that are free already go in one run, which saves selecting their file again and again.
+  const isEarly = ({ entry }: Step) => entry !== undefined && !isInUse(survey.image, entry);
+  const uidOf = (step: Step) => [uids.get(step) ?? []].flat();
+  const operations = (step: Step, writes: readonly Write[]) => writes.map((write) => ({ write, action: step.action }));
   return [
     ...counters.map((write) => ({ write, action })),
-    ...steps.flatMap((step) =>
-      [uids.get(step) ?? [], step.writes].flat().map((write) => ({ write, action: step.action })),
-    ),
+    ...steps.filter(isEarly).flatMap((step) => operations(step, uidOf(step))),
+    ...steps.flatMap((step) => operations(step, [...(isEarly(step) ? [] : uidOf(step)), ...step.writes])),
   ];
 }
