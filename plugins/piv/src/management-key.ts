@@ -56,7 +56,10 @@ export async function authenticate(channel: Channel, key: ManagementKey, random:
 
       const encrypt = crypt(createCipheriv, cipher, key.managementKey);
       try {
-        if (opening === Auth.CHALLENGE) return void (await exchange([[Auth.RESPONSE, encrypt(block)]]));
+        if (opening === Auth.CHALLENGE) {
+          await exchange([[Auth.RESPONSE, encrypt(block)]]);
+          return;
+        }
         const challenge = random(blockBytes);
         const witness = crypt(createDecipheriv, cipher, key.managementKey)(block);
         const send = [[Auth.WITNESS, witness] as const, [Auth.CHALLENGE, challenge] as const];

@@ -13,7 +13,11 @@ export interface DataObject {
 }
 
 const object = (tag: number, container: number, id: string, label: string, access: DataObject['access']) => ({
-  ...{ tag, container, id, label, access },
+  tag,
+  container,
+  id,
+  label,
+  access,
 });
 
 export const CAPABILITIES = object(0x5fc107, 0xdb00, 'ccc', 'card capability container', 'contact');

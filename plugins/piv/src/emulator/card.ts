@@ -19,6 +19,7 @@ import { type Request, Wire } from './wire.js';
 
 export const PIV_AID = fromHex('A0 00 00 03 08 00 00 10 00 01 00');
 const RID_BYTES = 5;
+const [GET_DATA, PUT_DATA, GENERAL_AUTHENTICATE, GENERATE_KEY] = [0xcb, 0xdb, 0x87, 0x47];
 
 // SP 800-73-4 part 1 table 2.
 const BEHIND_PIN = ['5FC103', '5FC108', '5FC109', '5FC121', '5FC123'];
@@ -72,9 +73,9 @@ export class EmulatedPiv implements StorableCard {
     switch (request.ins) {
       case Ins.SELECT:
         return this.#select(request);
-      case 0xcb:
+      case GET_DATA:
         return this.#getData(request);
-      case 0x87:
+      case GENERAL_AUTHENTICATE:
         return this.#generalAuthenticate(request, justVerified);
       case Ins.VERIFY:
         this.#justVerified = this.#holderOnContact().verify(request);
@@ -85,13 +86,9 @@ export class EmulatedPiv implements StorableCard {
       case Ins.RESET_RETRY_COUNTER:
         this.#holderOnContact().unblock(request);
         return undefined;
-      case 0xdb:
-        return this.#administer(() => {
-          this.#putData(request);
-          return undefined;
-        });
-      case 0x47:
-        return this.#administer(() => this.#keys.generate(request));
+      case PUT_DATA:
+      case GENERATE_KEY:
+        return this.#administer(request);
       default:
         return refuse(Sw.UNKNOWN_INSTRUCTION);
     }
@@ -101,12 +98,14 @@ export class EmulatedPiv implements StorableCard {
     return this.#contactless ? refuse(Sw.NOT_SUPPORTED) : this.#holder;
   }
 
-  #administer<T>(write: () => T): T {
+  #administer(request: Request): Uint8Array | undefined {
     if (this.#contactless) refuse(Sw.NOT_SUPPORTED);
     if (!this.#administrator.authenticated) refuse(Sw.SECURITY);
-    const result = write();
+    let publicKey: Uint8Array | undefined;
+    if (request.ins === GENERATE_KEY) publicKey = this.#keys.generate(request);
+    else this.#putData(request);
     this.revision++;
-    return result;
+    return publicKey;
   }
 
   /** Clause 3.1.1. It is the only application, so it stays selected and keeps its security status. */
