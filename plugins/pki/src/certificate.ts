@@ -22,6 +22,7 @@ export interface CertificateDetails {
   readonly otherNames: readonly { readonly type: string; readonly value: Uint8Array }[];
 }
 
+/** @internal */
 export interface ParsedCertificate extends CertificateDetails {
   readonly subject: string;
   readonly issuer: string;
@@ -35,18 +36,20 @@ export interface ParsedCertificate extends CertificateDetails {
   readonly signed: Signed;
 }
 
+/** @internal */
 export function extensionOf(extensions: readonly Extension[] | undefined, oid: string): asn1js.AsnType | undefined {
   const extension = extensions?.find(({ extnID }) => extnID === oid);
   return extension && decodeAsn1(extension.extnValue.valueBlock.valueHexView);
 }
 
+/** @internal */
 export function authorityKeyIdOf(extensions: readonly Extension[] | undefined): string | undefined {
   const schema = extensionOf(extensions, Oid.AUTHORITY_KEY_ID);
   const id = schema && new AuthorityKeyIdentifier({ schema }).keyIdentifier;
   return id && toHex(id.valueBlock.valueHexView);
 }
 
-/** RFC 5280 clause 4.2.1.13: the names in the first field of a distribution point, each as hex. */
+/** @internal RFC 5280 clause 4.2.1.13: the names in the first field of a distribution point, each as hex. */
 export function distributionPointNames(point: asn1js.AsnType): string[] {
   const field = childrenOf(point).find(({ idBlock }) => idBlock.tagNumber === 0);
   return field ? childrenOf(childrenOf(field)[0]).map((name) => toHex(name.valueBeforeDecodeView)) : [];
@@ -118,13 +121,14 @@ function parse(x509: X509Certificate): ParsedCertificate {
 
 const cache = new WeakMap<X509Certificate, ParsedCertificate>();
 
+/** @internal */
 export function parsed(certificate: X509Certificate): ParsedCertificate {
   const details = cache.get(certificate) ?? decoding('The certificate', () => parse(certificate));
   cache.set(certificate, details);
   return details;
 }
 
-/** Leaves out the certificates that cannot be parsed, so that one odd entry does not spoil a trust list. */
+/** @internal Leaves out the certificates that cannot be parsed, so that one odd entry does not spoil a trust list. */
 export function whereParsed(
   certificates: readonly X509Certificate[],
   test: (details: ParsedCertificate) => boolean,

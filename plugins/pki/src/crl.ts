@@ -12,6 +12,7 @@ export interface Crl {
   readonly nextUpdate?: Date;
 }
 
+/** @internal */
 export interface ParsedCrl extends Omit<Crl, 'raw'> {
   readonly issuer: string;
   readonly serials: ReadonlySet<string>;
@@ -70,6 +71,7 @@ function parse(der: Uint8Array): ParsedCrl {
 
 const cache = new WeakMap<Uint8Array, ParsedCrl>();
 
+/** @internal */
 export function parsedCrl({ raw }: Pick<Crl, 'raw'>): ParsedCrl {
   const details = cache.get(raw) ?? decoding('The CRL', () => parse(raw));
   cache.set(raw, details);

@@ -31,7 +31,7 @@ export interface SignedData {
   verify(options?: SignatureOptions): SignatureOutcome;
 }
 
-/** The fields of a ContentInfo that holds SignedData. Certificates and CRLs keep their bytes as they came. */
+/** @internal The fields of a ContentInfo that holds SignedData. Certificates and CRLs keep their bytes as they came. */
 export function signedDataFields(bytes: Uint8Array) {
   const [type, wrapped] = childrenOf(decodeAsn1(bytes));
   if (oidOf(type) !== Oid.SIGNED_DATA) throw new Error('Not SignedData.');
