@@ -1,1 +1,2 @@
-export {};
+export { modem, modem as default } from './adapter.js';
+export type { ModemOptions } from './options.js';
