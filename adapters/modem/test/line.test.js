@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { modem } from '@cardframe/modem';
 import { fromHex } from '@cardframe/sdk';
 import fc from 'fast-check';
 import { temporaryFolder, until } from '../../../test/support/run.js';
@@ -123,6 +124,13 @@ describe('the line to a modem', () => {
     assert.match(errors[0].message, /Another program has it/);
     await first.manager.stop();
     assert.deepEqual(await namesOn(await manager.waitForCard()), NAMES);
+  });
+
+  it('serves two modems in one manager', async () => {
+    const [one, two] = await Promise.all([plug(sim()), plug(sim({ contacts: [] }))]);
+    const { manager } = await watch(one, {}, { plugins: [modem({ path: two.path })] });
+    await until(() => manager.cards.length === 2);
+    assert.deepEqual(await Promise.all(manager.cards.map(namesOn)), [NAMES, []]);
   });
 
   it('explains a path that is no serial port', async () => {

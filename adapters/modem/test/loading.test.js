@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import byDefault, { modem } from '@cardframe/modem';
 import { openCardFile } from '@cardframe/mock';
@@ -20,6 +21,17 @@ describe('the modem as a plugin', () => {
     const { path } = await plug(sim({ pin: '4711' }));
     const { status, stdout, stderr } = await command(path, 'contacts', 'list');
     assert.deepEqual([status, stderr, JSON.parse(stdout).map(({ name }) => name)], [0, '', NAMES]);
+  });
+
+  it("takes its options from the application's package.json", async () => {
+    const { path } = await plug(sim());
+    const cwd = temporaryFolder();
+    mkdirSync(join(cwd, 'node_modules', '@cardframe'), { recursive: true });
+    symlinkSync(join(root, 'adapters', 'modem'), join(cwd, 'node_modules', '@cardframe', 'modem'));
+    const plugins = { '@cardframe/modem': { path, name: 'Router' } };
+    writeFileSync(join(cwd, 'package.json'), JSON.stringify({ cardframe: { plugins } }));
+    const { stdout, stderr } = await cardframe(['--mock', temporaryFolder(), '--json', 'info'], { cwd });
+    assert.deepEqual([stderr, JSON.parse(stdout).reader], ['', 'Router']);
   });
 
   it('dumps a SIM to a card file that opens, though the modem gave no ATR', async () => {
