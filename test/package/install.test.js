@@ -2,31 +2,15 @@ import assert from 'node:assert/strict';
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { rootPackage } from '../../scripts/packages.js';
 import { root } from '../../scripts/workspace.js';
 import { examplesOf } from '../docs/pages.js';
 import { needs, succeeds } from '../support/needs.js';
 import { run, temporaryFolder } from '../support/run.js';
 import { typeCheck } from '../support/type-check.js';
+import { install, LIMIT_MS, must } from './npm.js';
 
-const LIMIT_MS = 900_000;
-const INSTALL = ['install', '--prefer-offline', '--no-audit', '--no-fund'];
-const { exports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-const ENTRIES = Object.keys(exports).flatMap((path) => (path.endsWith('.json') ? [] : `cardframe${path.slice(1)}`));
-
-async function must(cwd, command, ...args) {
-  // "npm test" hands down where it ran, which must not lead these commands back to the checkout.
-  const env = { npm_config_local_prefix: undefined, INIT_CWD: undefined };
-  const { status, stdout, stderr } = await run(command, args, { cwd, env, timeout: LIMIT_MS });
-  assert.equal(status, 0, `${command} ${args.join(' ')}\n${stdout}${stderr}`);
-  return stdout;
-}
-
-async function install(...args) {
-  const folder = temporaryFolder();
-  writeFileSync(join(folder, 'package.json'), '{ "private": true }');
-  await must(folder, 'npm', ...INSTALL, ...args);
-  return folder;
-}
+const ENTRIES = rootPackage.entries.map(({ specifier }) => specifier);
 
 /** The code with which `readers` fails. The socket that it is given does not exist, so no real service is reached. */
 async function failureOf(folder, driver) {
@@ -48,7 +32,8 @@ async function checkInstalled(folder) {
   // The expected error shows that the types are there, and not `any`.
   const misuse = '// @ts-expect-error\nmanager.cards[0]?.features.get(AddressBook).fly();\n';
   writeFileSync(join(folder, 'app.mts'), imports + examplesOf('README.md')[0].code + misuse);
-  assert.equal(await typeCheck(folder, ['app.mts']), '');
+  writeFileSync(join(folder, 'app.cts'), `import sdk = require('cardframe');\nvoid sdk.createManager().stop();\n`);
+  assert.equal(await typeCheck(folder, ['app.mts', 'app.cts']), '');
 }
 
 describe('the lock file', () => {

@@ -1,0 +1,2 @@
+// What a bundler gets for a browser: the part that needs no file system and no sockets.
+export { type MemoryReader, memoryReader, type MemoryReaderOptions } from './memory-reader.js';
