@@ -1,4 +1,3 @@
-/* global afterEach */
 import {
   CardframeError,
   defineFeature,
