@@ -3,6 +3,7 @@ import { CardFile } from './card-file.js';
 
 export { type CardFileOptions, writeCardFile } from './card-file.js';
 export { CARD_FORMAT_VERSION } from './card-format.js';
+export * from './faults.js';
 export { fileSystemReader, type FileSystemReaderOptions } from './file-system-reader.js';
 export { type MemoryReader, memoryReader, type MemoryReaderOptions } from './memory-reader.js';
 export { type ServedCard, serveToVpcd, VPCD_PORT, type VpcdOptions } from './vpcd.js';

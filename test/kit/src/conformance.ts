@@ -11,7 +11,7 @@ export interface ConformanceTest {
 
 /** Waits for a condition. The limit only keeps a failing test from hanging. */
 export async function until<T>(what: string, limitMs: number, condition: () => T | undefined | false): Promise<T> {
-  for (const deadline = Date.now() + limitMs; Date.now() < deadline; ) {
+  for (const deadline = Date.now() + limitMs; Date.now() < deadline;) {
     const value = condition();
     if (value) return value;
     await sleep(5);

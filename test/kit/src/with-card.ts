@@ -1,9 +1,9 @@
 import { type Card, type EmulatedCard, ReaderManager, type ReaderManagerOptions } from '@cardframe/core';
-import { type MemoryReader, memoryReader } from '@cardframe/mock';
+import { type FaultyReader, faultyReader } from '@cardframe/mock';
 
 export interface Bench {
   readonly manager: ReaderManager;
-  readonly reader: MemoryReader;
+  readonly reader: FaultyReader;
 }
 
 /** Puts the card into an in-memory reader, runs the test on it, and stops the manager. Only the given plugins load. */
@@ -12,7 +12,7 @@ export async function withCard<T>(
   options: ReaderManagerOptions,
   test: (card: Card, bench: Bench) => T | Promise<T>,
 ): Promise<T> {
-  const reader = memoryReader({ card: emulated });
+  const reader = faultyReader({ card: emulated });
   const manager = new ReaderManager({ ...options, plugins: [reader, ...(options.plugins ?? [])] });
   try {
     return await test(await manager.waitForCard(), { manager, reader });
