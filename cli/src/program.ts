@@ -12,6 +12,7 @@ import { addContactCommands } from './contacts/index.js';
 import type { Context } from './context.js';
 import { doctor } from './doctor/index.js';
 import { CARD_KINDS } from './kinds.js';
+import { addNewCommands } from './new-plugin/index.js';
 
 const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
 
@@ -78,5 +79,6 @@ export function createProgram(
     .argument('<file>')
     .option('--port <n>', "the reader's port", parsePort, VPCD_PORT)
     .action(action(mockServe));
+  addNewCommands(program, action);
   return program;
 }
