@@ -73,6 +73,13 @@ describe('cardframe piv', () => {
     assert.ok(verify('sha384', Buffer.from('text'), slots[1].pem, Buffer.from(signature, 'base64')));
   });
 
+  it('has its PIN unblocked by the pin commands, and keeps the new one in the card file', async () => {
+    const { path, verifying } = await bench();
+    const env = { CARDFRAME_PUK: '12345678', CARDFRAME_NEW_PIN: '654321' };
+    assert.equal((await succeeds(['--mock', path('rack'), 'pin', 'unblock'], { env })).name, 'PIN');
+    assert.equal((await succeeds(verifying(), { env: { CARDFRAME_PIN: '654321' } })).valid, true);
+  });
+
   it('saves the photo, and leaves the file alone without the PIN', async () => {
     const { path, piv } = await bench();
     assert.equal((await succeeds(piv('photo', path('face.jpg')), withPin)).mediaType, 'image/jpeg');
