@@ -59,7 +59,12 @@ export function identifyChip({ standard, cardName }: StorageCard): Chip {
   return standard === 0x11 ? FELICA : { kind: 'unknown', name: 'Storage card' };
 }
 
+const LAST_LISTED_NAME = 0x003d;
+
 /** A card of ISO/IEC 14443 type A, or of no stated standard, that the reader has no name for. */
-export function mayBeType2(card: StorageCard): boolean {
-  return card.standard <= 0x03 && identifyChip(card).kind === 'unknown';
+export function mayBeType2({ standard, cardName }: StorageCard): boolean {
+  if (standard > 0x03 || cardName in CHIPS) return false;
+  // ACS readers give FF and the SAK, in which 20 stands for ISO/IEC 14443-4 and 08 for MIFARE Classic.
+  if (cardName >> 8 === 0xff && cardName !== 0xffff) return (cardName & 0x28) === 0;
+  return cardName === 0 || cardName > LAST_LISTED_NAME;
 }

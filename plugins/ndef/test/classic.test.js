@@ -64,6 +64,17 @@ describe('a MIFARE Classic', () => {
       assert.deepEqual(sent(), []);
     }));
 
+  it('gives key B under the three conditions that make it readable', async () => {
+    // The trailer's C1 C2 C3 from 000 to 111.
+    const conditions = ['FF0F00', 'FF0780', '7F0F08', '7F0788', 'F78F00', 'F78780', '778F08', '778788'];
+    for (const [index, bits] of conditions.entries()) {
+      await withClassic('classic-mini', async (classic) => {
+        await classic.writeSectorTrailer(1, { ...trailer, accessBits: fromHex(`${bits}69`) }, { key });
+        assert.deepEqual((await classic.readSectorTrailer(1, { key })).keyB, index < 3 ? keyB : undefined);
+      });
+    }
+  });
+
   it('takes a trailer by name and obeys it, and no key reaches the log', async () => {
     const log = [];
     const test = async (classic) => {
@@ -71,8 +82,10 @@ describe('a MIFARE Classic', () => {
       await classic.writeSectorTrailer(2, trailer, { key });
       await assert.rejects(classic.writeBlock(8, data, { key }), { code: 'ACCESS_DENIED' });
       await classic.writeBlock(8, data, { key: keyB, keyType: 'B' });
-      const hidden = new Uint8Array(6);
-      assert.deepEqual(await classic.readSectorTrailer(2, { key }), { ...trailer, keyA: hidden, keyB: hidden });
+      const read = await classic.readSectorTrailer(2, { key });
+      assert.deepEqual(read, { accessBits: trailer.accessBits });
+      // Writing it back must not replace the keys with the zeros that the card shows for them.
+      await assert.rejects(classic.writeSectorTrailer(2, read, { key: keyB, keyType: 'B' }), { message: /keyA/ });
     };
     await withClassic('classic-mini', test, { includePersonal: true, onTrace: ({ bytes }) => log.push(bytes) });
     assert.match(log.join(), /00 11 22 33/);

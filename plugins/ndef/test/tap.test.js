@@ -24,6 +24,10 @@ describe('a tap', () => {
     ['0014', '0B', 'iso15693'],
     ['0007', '07', 'unknown'],
     ['0000', '03', 'unknown', undefined, 2],
+    ['FF00', '03', 'unknown', undefined, 2],
+    ['0006', '03', 'unknown'],
+    ['0029', '00', 'unknown'],
+    ['FF28', '03', 'unknown'],
   ]) {
     it(`takes ${commands} APDU for card name ${name}, with every bundled plugin`, async () => {
       const tag = uidOnly(storageAtr(name, standard));
@@ -58,13 +62,18 @@ describe('a tap', () => {
       assert.equal(card.features.get(NfcTag).kind, 'iso14443-4');
     }));
 
-  for (const sw of ['6A82', '6999', '6D00', '6E00']) {
+  for (const sw of ['9000', '6A82', '6999', '6D00', '6E00']) {
     it(`leaves a card that says ${sw} to everything without features`, () =>
       withTag(
         scriptedCard(() => sw, ISO_ATR),
         (card) => assert.deepEqual(idsOf(card), []),
       ));
   }
+
+  it('finds no NDEF on a card that takes any AID and has no capability container', () => {
+    const answer = (command) => (command.startsWith('FFCA') ? `${UID}9000` : /^00A404/.test(command) ? '9000' : '6A82');
+    return withTag(scriptedCard(answer, ISO_ATR), (card) => assert.deepEqual(card.types, ['nfc-tag', 'iso14443-4']));
+  });
 
   it('reads NDEF through a reader that tells no UID', async () => {
     for (const chip of ['type4', 'ntag213']) {

@@ -3,7 +3,7 @@ import { CardframeError, fromHex, toHex } from '@cardframe/core';
 import { ndefCard } from '@cardframe/ndef/emulator';
 import fc from 'fast-check';
 import { damage } from './arbitraries.js';
-import { bareType2, messageOf, READERS, SEEDED, watched, withNdef, writesOf } from './tags.js';
+import { bareType2, messageOf, READERS, SEEDED, UID, watched, withNdef, writesOf } from './tags.js';
 
 const TEL = 'D10102550531';
 const read = (tag) => withNdef(tag, async (ndef) => toHex(await ndef.readBytes()));
@@ -130,23 +130,67 @@ describe('a Type 2 tag', () => {
     ['with a static lock bit', { at: { 11: '01' } }, 'READ_ONLY'],
     ['that calls an NTAG213 a 216', { cc: 'E1106D00' }, 'DOES_NOT_FIT', 150],
     ['that counts its configuration pages', { cc: 'E1101400' }, 'DOES_NOT_FIT', 150],
+    ['that calls an NTAG212 a 213', { pages: 41, at: { 147: 'BD' } }, 'DOES_NOT_FIT', 130],
+    ['that calls an NTAG203 a 215', { cc: 'E1103E00', pages: 42 }, 'DOES_NOT_FIT', 145],
+    ['that calls an Ultralight C a 215', { cc: 'E1103E00', pages: 44 }, 'DOES_NOT_FIT', 150],
+    ['that runs into the configuration of an NTAG I2C', { cc: 'E110EA00', pages: 234 }, 'DOES_NOT_FIT', 900],
     ['that calls an Ultralight an NTAG', { pages: 16 }, 'DOES_NOT_FIT'],
     ['without a data area', { cc: 'E1100000' }, 'DOES_NOT_FIT', 0],
   ]) {
     it(`${name} is refused before any write`, () => refusesUntouched(bareType2(options), messageOf(length), { code }));
   }
 
-  for (const [chip, lockPage, locked] of [
-    ['ntag213', 40, 18],
-    ['ntag215', 130, 32],
-    ['ntag216', 226, 32],
+  for (const [chip, size, lockPage, locked] of [
+    ['ntag213', '12', 40, 18],
+    ['ntag215', '3E', 130, 32],
+    ['ntag215', '3F', 130, 32],
+    ['ntag216', '6D', 226, 32],
+    ['ntag216', '6F', 226, 32],
   ]) {
-    it(`${chip} with a dynamic lock bit keeps its message`, async () => {
-      const tag = ndefCard({ chip, message: fromHex(TEL), pages: { [lockPage]: fromHex('020000BD') } });
+    const tagWith = (page, hex) =>
+      ndefCard({ chip, message: fromHex(TEL), pages: { 3: fromHex(`E110${size}00`), [page]: fromHex(hex) } });
+
+    it(`${chip} of size ${size} with a dynamic lock bit keeps its message`, async () => {
+      const tag = tagWith(lockPage, '020000BD');
       await assert.rejects(write(tag, messageOf(130)), { code: 'READ_ONLY', message: RegExp(`Page ${locked} `) });
       assert.equal(await read(tag), TEL);
     });
+
+    it(`${chip} of size ${size} with a password on its later pages keeps its message`, async () => {
+      const tag = tagWith(lockPage + 1, '04000010');
+      await assert.rejects(write(tag, messageOf(130)), { code: 'READ_ONLY', message: /password.*page 16/ });
+      assert.equal(await read(tag), TEL);
+      await write(tag, messageOf(30));
+    });
   }
+
+  for (const auth0 of ['28', '29', '2A']) {
+    it(`that halts at any refusal is filled though a password hides its pages from ${auth0} on`, async () => {
+      const card = ndefCard({ pages: { 41: fromHex(`040000${auth0}`), 42: fromHex('80050000') } });
+      let halted = false;
+      const tag = watched(card, (command, pass) => {
+        const answer = halted ? '6300' : pass(command);
+        halted = answer === '6300';
+        return answer;
+      });
+      await write(tag, messageOf(137));
+      assert.equal(await read(tag), toHex(messageOf(137)));
+    });
+  }
+
+  it('is written over a message that quotes its UID', async () => {
+    for (const address of [64, 76, 80]) {
+      const tag = bareType2({ at: { [address]: UID } });
+      await write(tag, messageOf(address - 18));
+      assert.equal(await read(tag), toHex(messageOf(address - 18)));
+    }
+  });
+
+  it('is not written where a read past its end gives page 0 again', async () => {
+    const small = ndefCard({ chip: 'ultralight', pages: { 3: fromHex('E1101200') } });
+    const tag = watched(small, (command, pass) => pass(command.replace(/^FFB000[12]/, 'FFB0000')));
+    await refusesUntouched(tag, messageOf(48), { code: 'DOES_NOT_FIT' });
+  });
 
   it('is written if a dynamic lock bit turns out to lock nothing', async () => {
     const tag = bareType2({ data: '0103A01044 0300FE', at: { 160: '01' } });
@@ -162,10 +206,12 @@ describe('a Type 2 tag', () => {
 
   it('does not pass off the pages that a password hides', async () => {
     const pages = { 41: fromHex('04000008'), 42: fromHex('80050000') };
-    await assert.rejects(read(ndefCard({ message: messageOf(14), pages })), {
-      code: 'CARD_REFUSED',
-      message: /page 8/,
-    });
+    for (const length of [14, 18]) {
+      const card = ndefCard({ message: messageOf(length), pages });
+      const withoutUid = watched(card, (command, pass) => (command.startsWith('FFCA') ? '6A81' : pass(command)));
+      for (const tag of [card, withoutUid])
+        await assert.rejects(read(tag), { code: 'CARD_REFUSED', message: /page 8/ });
+    }
   });
 
   it('notices a write that the reader only claims', async () => {

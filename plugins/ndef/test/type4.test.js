@@ -16,9 +16,9 @@ describe('a Type 4 tag', () => {
   it('gets the commands of the specification', async () => {
     const tag = watched(type4());
     await write(tag, fromHex('D00000'));
-    const select = '00A4040007D276000085010100';
+    const container = ['00A4040007D276000085010100', '00A4000C02E103', '00B000000F'];
     assert.deepEqual(tag.commands, [
-      ...['FFCA000000', select, select, '00A4000C02E103', '00B000000F', '00A4000C02E104'],
+      ...['FFCA000000', ...container, ...container, '00A4000C02E104'],
       ...['00D60000020000', '00D6000203D00000', '00D60000020003'],
     ]);
   });
@@ -95,7 +95,9 @@ describe('a Type 4 tag', () => {
   }
 
   it('that answers reads with nothing gives an error at once', () => {
-    const tag = watched(type4(), (command, pass) => (command.startsWith('00B0') ? '9000' : pass(command)));
+    const tag = watched(type4({ message: messageOf(9) }), (command, pass) =>
+      command.startsWith('00B00002') ? '9000' : pass(command),
+    );
     return assert.rejects(read(tag), { code: 'BAD_DATA' });
   });
 

@@ -9,7 +9,7 @@ import {
   statusError,
 } from '@cardframe/core';
 import { dataOf, readBlock, readerCommand, ReaderIns, updateBlock } from '../reader-commands.js';
-import { accessBitsAgree, BLOCK_BYTES, firstBlockOf, isTrailer, sectorOf, trailerOf } from './sectors.js';
+import { accessBitsAgree, BLOCK_BYTES, firstBlockOf, isTrailer, sectorOf, showsKeyB, trailerOf } from './sectors.js';
 
 export interface MifareKeyOptions extends CallOptions {
   /** Six bytes. It is tried once. */
@@ -37,8 +37,8 @@ export interface MifareClassic {
   writeBlock(block: number, data: Uint8Array, options: MifareKeyOptions): Promise<void>;
   /** The sector's blocks but for its trailer, with one authentication. */
   readSector(sector: number, options: MifareKeyOptions): Promise<Uint8Array[]>;
-  /** Key A always reads as zeros, and key B does unless the access bits make it readable. */
-  readSectorTrailer(sector: number, options: MifareKeyOptions): Promise<MifareSectorTrailer>;
+  /** A card never shows key A, and shows key B only where the access bits make it readable. */
+  readSectorTrailer(sector: number, options: MifareKeyOptions): Promise<{ accessBits: Uint8Array; keyB?: Uint8Array }>;
   writeSectorTrailer(sector: number, trailer: MifareSectorTrailer, options: MifareKeyOptions): Promise<void>;
 }
 
@@ -143,7 +143,8 @@ export function createMifareClassic(session: Session, sectorCount: number): Mifa
     async readSectorTrailer(sector, options) {
       const block = trailerOf(checkIndex('sector', sector, sectorCount));
       const bytes = await run(block, options, (channel) => read(channel, block));
-      return { keyA: bytes.slice(0, 6), accessBits: bytes.slice(6, 10), keyB: bytes.slice(10) };
+      const accessBits = bytes.slice(6, 10);
+      return showsKeyB(accessBits) ? { accessBits, keyB: bytes.slice(10) } : { accessBits };
     },
     async writeSectorTrailer(sector, trailer, options) {
       const block = trailerOf(checkIndex('sector', sector, sectorCount));

@@ -17,6 +17,11 @@ export function sectorOf(block: number): number {
 
 export const isTrailer = (block: number) => block === trailerOf(sectorOf(block));
 
+/** Key B is readable where the trailer's C1 C2 C3 are 000, 001 or 010. */
+export function showsKeyB([, second = 0, third = 0]: Uint8Array): boolean {
+  return (second & 0x80) === 0 && (third & 0x88) !== 0x88;
+}
+
 /** Each access bit is stored twice, once inverted. A sector whose copies disagree is blocked for good. */
 export function accessBitsAgree([first = 0, second = 0, third = 0]: Uint8Array): boolean {
   const plain = (second >> 4) | (third << 4);

@@ -1,7 +1,7 @@
 import { CardframeError, type Channel, readUint, uint16 } from '@cardframe/core';
 import { checkRoom, type Mapping, type NdefStatus, type Report, untouched, writeAccessError } from '../ndef.js';
 import { dataOf, readBlock } from '../reader-commands.js';
-import { checkMemoryReaches, checkUnlocked, isStaticallyLocked } from './guards.js';
+import { checkMemoryReaches, checkNoPassword, checkUnlocked, isStaticallyLocked } from './guards.js';
 import { Block, DATA_START, Layout, LONG_LENGTH } from './layout.js';
 import { MAX_PAGES, Memory, PAGE_BYTES, pageOf } from './memory.js';
 
@@ -67,6 +67,7 @@ class Type2Mapping implements Mapping {
 
     const numbers = [...commit, ...body].map(([page]) => page);
     await checkUnlocked(this.memory, numbers, this.layout.locks, this.size);
+    await checkNoPassword(this.memory, numbers, this.size);
     const total = steps.flat().length;
     let done = 0;
     for (const step of steps) {
@@ -102,7 +103,8 @@ class Type2Mapping implements Mapping {
 
 /** The read access condition is not consulted: a tag that minds refuses the read. */
 export async function openType2(channel: Channel, uid: Uint8Array): Promise<Mapping> {
-  const memory = new Memory(channel, uid);
+  // Page 0 starts with the UID, and a read that has wrapped is known by it.
+  const memory = new Memory(channel, uid.length > 0 ? uid : await new Memory(channel, uid).page(0));
   const container = await memory.page(CC_PAGE);
   if (container[0] !== MAGIC) return UNFORMATTED;
   const major = readUint(container, 1) >> 4;

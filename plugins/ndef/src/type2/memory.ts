@@ -57,7 +57,10 @@ export class Memory {
 
   async has(page: number): Promise<boolean> {
     try {
-      return !this.#isPageZero(await this.page(page));
+      if (await this.#wrapsAt(page)) return false;
+      const bytes = await this.page(page);
+      // Some tags start again at page 0 for an address that they lack. A message may quote the UID, but not its BCC.
+      return !(this.#isPageZero(bytes) && equalBytes(bytes, await this.page(0)));
     } catch (error) {
       if (hasCode(error, 'CARD_REFUSED', 'ACCESS_DENIED', 'BAD_RESPONSE', 'NOT_SUPPORTED')) return false;
       throw error;
@@ -81,6 +84,14 @@ export class Memory {
       if (equalBytes(await this.page(page), data)) continue;
       throw new CardframeError('CARD_REFUSED', `Page ${page} did not keep what was written. It is locked or worn out.`);
     }
+  }
+
+  /** A refusal halts the tag, so a page behind the data area is approached from the one before it. */
+  async #wrapsAt(page: number): Promise<boolean> {
+    if (page < this.knownPages || page >= MAX_PAGES || this.#pagesPerRead === 1 || this.#pages.has(page)) return false;
+    const data = dataOf(await this.channel.transmit(readBlock(page - 1, this.#le)));
+    this.#keep(page - 1, data);
+    return data.length > PAGE_BYTES && !this.#pages.has(page);
   }
 
   #keep(from: number, data: Uint8Array): void {

@@ -5,6 +5,7 @@ import {
   concatBytes,
   encodeTlv,
   fromHex,
+  hasCode,
   Ins,
   parseTlv,
   statusError,
@@ -28,6 +29,9 @@ const APPLICATIONS: readonly Application[] = [
 /** The last offset that P1 and P2 can hold. Beyond it, the odd instructions carry the offset as a data object. */
 export const MAX_SHORT_OFFSET = 0x7fff;
 
+export const CC_FILE = 0xe103;
+
+const CC_BYTES = 15;
 const OFFSET_TAG = 0x54;
 const DATA_TAG = 0x53;
 const DATA_HEADER_BYTES = 3;
@@ -37,9 +41,16 @@ const MOST_BYTES = 250;
 const LEAST_MLE = 15;
 const WRONG_LENGTH = 0x6700;
 
+/** Some cards take any AID, so the application counts only if it has a capability container. */
 export async function findApplication(channel: Channel): Promise<Application | undefined> {
   for (const application of APPLICATIONS) {
-    if ((await channel.transmit(application.select)).sw === 0x9000) return application;
+    if ((await channel.transmit(application.select)).sw !== 0x9000) continue;
+    try {
+      await new Files(channel, application).readContainer();
+      return application;
+    } catch (error) {
+      if (!hasCode(error, 'BAD_DATA') && !(error instanceof CardframeError && error.sw !== undefined)) throw error;
+    }
   }
   return undefined;
 }
@@ -73,6 +84,12 @@ export class Files {
   async selectApplication(): Promise<void> {
     const { sw } = await this.channel.transmit(this.application.select);
     if (sw !== 0x9000) throw statusError(sw, 'select its NDEF application');
+  }
+
+  /** The part of the capability container that every version has. */
+  async readContainer(): Promise<Uint8Array> {
+    await this.select(CC_FILE, 'capability container');
+    return this.read(0, CC_BYTES);
   }
 
   async select(id: number, name: string): Promise<void> {

@@ -1,12 +1,10 @@
 import { CardframeError, type Channel, concatBytes, readUint } from '@cardframe/core';
 import { uint32 } from '../codec/framing.js';
 import { checkRoom, type Mapping, type NdefStatus, type Report, untouched, writeAccessError } from '../ndef.js';
-import { type Application, Files, MAX_SHORT_OFFSET } from './files.js';
+import { type Application, CC_FILE, Files, MAX_SHORT_OFFSET } from './files.js';
 
 // NFC Forum Type 4 Tag: the capability container, and the procedures to read and to update the NDEF file.
 
-const CC_FILE = 0xe103;
-const CC_BYTES = 15;
 const NEWEST_MAJOR = 3;
 const NO_WRITE_ACCESS = 0xff;
 const MAX_FILE_BYTES = 1 << 20;
@@ -77,8 +75,7 @@ class Type4Mapping implements Mapping {
 export async function openType4(channel: Channel, application: Application): Promise<Mapping> {
   const files = new Files(channel, application);
   await files.selectApplication();
-  await files.select(CC_FILE, 'capability container');
-  const start = await files.read(0, CC_BYTES);
+  const start = await files.readContainer();
   const major = readUint(start, 2) >> 4;
   if (major > NEWEST_MAJOR) {
     const known = `versions up to ${NEWEST_MAJOR} are known`;
@@ -86,7 +83,7 @@ export async function openType4(channel: Channel, application: Application): Pro
   }
   const lengthBytes = LENGTH_BYTES[readUint(start, 7)];
   if (!lengthBytes) throw new CardframeError('BAD_DATA', "The tag's capability container names no NDEF file.");
-  const container = concatBytes(start, await files.read(CC_BYTES, lengthBytes - 2));
+  const container = concatBytes(start, await files.read(start.length, lengthBytes - 2));
 
   const id = readUint(container, 9, 2);
   // A container that names itself would be overwritten with the message.
