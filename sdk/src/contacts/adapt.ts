@@ -67,7 +67,7 @@ export function adapt(all: readonly Wanted[], book: BookSnapshot): void {
     const { damaged, phones = [], emails = [] } = wanted.source;
     if (damaged === undefined) continue;
     wanted.leftOut = phones.length + emails.length === 0;
-    wanted.report('left-out', undefined, damaged);
+    wanted.report('left-out', undefined, `${damaged}. Only what can be read is used`);
   }
   const stored = new Set(book.contacts.map(keyOf));
   let open = all.flatMap(({ entries }) => entries).filter((entry) => !stored.has(keyOf(entry)));

@@ -45,7 +45,9 @@ export class ContactBuilder {
   /** Nothing, if it has no field that an address book keeps. */
   build(): FileContact | undefined {
     const { full, given, middle, family, suffix, company, nickname } = this.#names;
-    const composed = [given, middle, family, suffix].filter(Boolean).join(' ');
+    // One part may hold the whole name, as a column "Name" does beside "Last name".
+    const whole = given?.endsWith(` ${family ?? ''}`) ? given : family?.startsWith(`${given ?? ''} `) && family;
+    const composed = (whole && !middle ? [whole, suffix] : [given, middle, family, suffix]).filter(Boolean).join(' ');
     const name = [full, composed, company, full === undefined ? nickname : ''].find(Boolean) ?? '';
     if (!name && this.#phones.length + this.#emails.length + this.#damage.length === 0) return undefined;
     return {

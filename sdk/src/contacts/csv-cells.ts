@@ -4,7 +4,7 @@ import { tidy } from './text.js';
 // An apostrophe before the text stops both. It also marks text that must not be tidied or split when it is read back.
 
 const FORMULA = '[=+\\-@＝＋－＠]';
-const STARTS_BADLY = new RegExp(`^'*(?:${FORMULA}|[\\s#\\d.,(]|\\*(?: |$))`);
+const STARTS_BADLY = new RegExp(`^'*(?:${FORMULA}|[\\s#\`\\d.,(]|\\*(?: |$))`);
 const UNHARMED_NUMBER = /^[1-9]\d{0,10}$/;
 // Where the list separator is not a comma, a spreadsheet starts a new cell at these, quoted or not.
 const INNER_START = `(?=['" ]{0,99}${FORMULA})`;

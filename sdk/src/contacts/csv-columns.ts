@@ -15,7 +15,7 @@ const whole = (pattern: string) => new RegExp(`^(?:${pattern})$`);
 const anyWord = (pattern: string) => new RegExp(`(?:^| )(?:${pattern})(?: |$)`);
 
 const NAMES: readonly (readonly [NamePart, RegExp])[] = [
-  ['full', whole('(?:full |display |contact )?name|contact|anzeigename|nom complet|nombre completo|nome completo')],
+  ['full', whole('(?:full |display |contact )?name|anzeigename|nom complet|nombre completo|nome completo')],
   ['given', whole('(?:first|given) ?name|first|forename|vorname|prenom|nombre|nome|voornaam')],
   ['middle', whole('(?:middle|additional) ?name|weitere vornamen|deuxieme prenom|segundo nombre|secondo nome')],
   ['family', whole('(?:last|family) ?name|last|surname|nachname|nom(?: de famille)?|apellidos?|cognome|sobrenome')],
@@ -26,16 +26,16 @@ const NAMES: readonly (readonly [NamePart, RegExp])[] = [
 ];
 const GROUP = whole('group(?: \\d+)?');
 const GROUPS = whole('groups|group membership|labels|categories|category|kategorien|categorias');
-const EMAIL = anyWord('e ?mails?|mail|adresse de messagerie|courriel|correo|posta elettronica|e ?mailadres');
+const EMAIL = anyWord('e ?mails?|mail(?= \\d|$)|adresse de messagerie|courriel|correo|posta elettronica|e ?mailadres');
 const PHONE = anyWord(
   '(?:tele|cell|mobile)?phones?|tel|mobile?|cell|cellular|fax|pager|isdn|callback|msisdn|telecopie|portable|' +
     '(?:mobil|auto)?telefon(?:nummer|o|e)?|(?:mobiele )?telefoon(?:nummer)?|handy|movil|cellulare|celular',
 );
-const BARE_NUMBER = whole('(?:(?:contact|home|work|business|office) )?(?:numbers?|nummer|numero)(?: \\d+)?');
+const BARE_NUMBER = whole('(?:(?:contact|home|work|business|office) )?(?:numbers?|nummer|numero)(?: \\d+)?|contact no');
 const LABEL = /(?: (?:label|type|typ))$/;
 /** Columns about a number or an address, which do not hold one. */
 const ABOUT = anyWord(
-  'type|typ|tipo|label|name|nom|nombre|nome|format|carrier|provider|model|verified|status|opt|consent|code|ext|extension',
+  'type|typ|tipo|label|name|nom|nombre|nome|format|carrier|provider|model|verified|status|opt|consent',
 );
 const TYPES: readonly (readonly [string, RegExp])[] = [
   ['fax', /fax|telecopie/],
@@ -50,6 +50,8 @@ const TYPES: readonly (readonly [string, RegExp])[] = [
 function phoneColumn(words: string): Column | undefined {
   const key = words.replace(LABEL, '').replace(/ value$/, '');
   if (!PHONE.test(key) && !BARE_NUMBER.test(key)) return undefined;
+  // A country code or an extension is no whole number. Left unknown, its column is named in a note.
+  if (/ (?:code|ext|extension)$/.test(key)) return undefined;
   if (ABOUT.test(key)) return { role: 'ignored' };
   if (LABEL.test(words)) return { role: 'label', key };
   const types = TYPES.filter(([, pattern]) => pattern.test(key)).map(([type]) => type);
@@ -72,11 +74,29 @@ export function columnOf(heading: string): Column | undefined {
   return phoneColumn(words);
 }
 
-/** Beside a first name and no last name, as in "Vorname, Name", the column "Name" is the last name. */
+/** Some headings take their meaning from the others. */
 export function columnsOf(headings: readonly string[]): (Column | undefined)[] {
   const columns = headings.map(columnOf);
   const has = (part: NamePart) => columns.some((column) => column?.role === 'name' && column.part === part);
-  const bare = headings.findIndex((heading) => /^name$/i.test(heading.trim()));
-  if (bare >= 0 && has('given') && !has('family')) columns[bare] = { role: 'name', part: 'family' };
+  const at = (heading: string) => headings.findIndex((each) => each.toLowerCase() === heading);
+  const [name, contact, number] = [at('name'), at('contact'), at('number')];
+  // "Vorname, Name" and "Name, Surname".
+  if (name >= 0 && has('given') !== has('family'))
+    columns[name] = { role: 'name', part: has('given') ? 'family' : 'given' };
+  // "Number, Name, Phone" counts its rows.
+  if (number === 0 && columns.filter((column) => column?.role === 'phone').length > 1) columns[number] = undefined;
+  // "Contact, Phone" and "Name, Contact".
+  if (contact >= 0) {
+    const named = has('full') || has('given') || has('family');
+    columns[contact] = named ? { role: 'phone', key: 'contact' } : { role: 'name', part: 'full' };
+  }
   return columns;
+}
+
+/** The positions of the columns as they are read: "Phone" comes before "Phone 2", wherever it stands. */
+export function readingOrder(headings: readonly string[]): number[] {
+  const stems = headings.map((heading) => heading.toLowerCase().replace(/[\d\s]+/g, ''));
+  const stemAt = stems.map((stem) => stems.indexOf(stem));
+  const rank = (index: number) => Number(/\d{1,4}/.exec(headings[index] ?? '')?.[0] ?? 1);
+  return [...headings.keys()].sort((a, b) => (stemAt[a] ?? 0) - (stemAt[b] ?? 0) || rank(a) - rank(b));
 }

@@ -2,7 +2,7 @@ import { CardframeError, type ContactField } from '@cardframe/core';
 import { CsvError, parse } from 'csv-parse/sync';
 import { ContactBuilder } from './contact-builder.js';
 import { type Cell, readCell, splitCell } from './csv-cells.js';
-import { type Column, columnsOf } from './csv-columns.js';
+import { type Column, columnsOf, readingOrder } from './csv-columns.js';
 import { isStockGroup } from './labels.js';
 import { MOST_CONTACTS, MOST_VALUE_LENGTH, MOST_VALUES, tooLongAt, tooManyContacts } from './limits.js';
 import { invalidFile, listed, quoted } from './text.js';
@@ -105,14 +105,20 @@ function addPhones(contact: ContactBuilder, { text, exact }: Cell, label?: strin
   }
 }
 
-function readRow(cells: readonly string[], { columns }: Header, place: string): FileContact | undefined {
+function readRow(
+  cells: readonly string[],
+  { columns }: Header,
+  order: readonly number[],
+  place: string,
+): FileContact | undefined {
   const contact = new ContactBuilder(place);
   const cellAt = (index: number) => {
     const raw = cells[index] ?? '';
     if (raw.length > MOST_VALUE_LENGTH) throw tooLongAt(place);
     return readCell(raw);
   };
-  for (const [index, column] of columns.entries()) {
+  for (const index of order) {
+    const column = columns[index];
     if (!column || column.role === 'ignored') continue;
     const cell = cellAt(index);
     const { text, exact } = cell;
@@ -142,13 +148,16 @@ function fieldOf(column: Column | undefined): ContactField[] {
 export function readCsv(text: string): ContactFile {
   const header = findHeader(text);
   const { separator, skipped, offset, headings, columns } = header;
+  const order = readingOrder(headings);
+  const fields = [...new Set(columns.flatMap(fieldOf))];
   const contacts: FileContact[] = [];
   const passedOver = new Set<string>();
   const remarks: string[] = [];
   eachRow('\n'.repeat(skipped) + text.slice(offset).replace(/\cZ$/, ''), separator, (cells, row) => {
     const filled = cells.flatMap((cell, index) => (cell.trim() ? [index] : []));
     if (filled.length === 0 || headings.every((heading, index) => heading === (cells[index]?.trim() ?? ''))) return;
-    if (cells[0]?.startsWith('# ') && !cells.slice(1).some((cell) => /\d{3}|@/.test(cell))) {
+    // A comment, or the fence around a table that was copied from a page.
+    if (/^(?:# |```)/.test(cells[0] ?? '') && !cells.slice(1).some((cell) => /\d{3}|@/.test(cell))) {
       remarks.push(`${row}`);
       return;
     }
@@ -160,13 +169,14 @@ export function readCsv(text: string): ContactFile {
       const heading = headings[index] ?? '';
       if (!columns[index]) passedOver.add(heading ? quoted(heading) : `column ${index + 1}`);
     }
-    const contact = readRow(cells, header, `row ${row}`);
+    const contact = readRow(cells, header, order, `row ${row}`);
     if (!contact) remarks.push(`${row}`);
     else if (contacts.push(contact) > MOST_CONTACTS) throw tooManyContacts();
   });
   const notes = [
+    !fields.includes('name') && 'No column holds names.',
     passedOver.size > 0 && `These columns are not imported: ${listed([...passedOver])}.`,
     remarks.length > 0 && `These rows hold no contact: ${listed(remarks)}.`,
   ].filter((note) => note !== false);
-  return { format: 'csv', contacts, fields: [...new Set(columns.flatMap(fieldOf))], notes };
+  return { format: 'csv', contacts, fields, notes };
 }

@@ -11,8 +11,8 @@ const WORKBOOK = /^(?:504b0304|d0cf11e0)/;
 
 async function readAnyFormat(bytes: Buffer, decoder: FileDecoder): Promise<ContactFile> {
   const start = bytes.toString('latin1', 0, SNIFFED_BYTES);
-  // In a CSV file, a line like this can only be inside quotation marks.
-  if (start === NO_VCARDS || /^(?:[^"]*[\r\n])?[ \t]*BEGIN: ?VCARD/i.test(start)) return readVcards(bytes, decoder);
+  // A title may come first, but no row of cells: there, a note or a name could hold such a line.
+  if (start === NO_VCARDS || /^(?:[^",;|]*[\r\n])?[ \t]*BEGIN: ?VCARD/i.test(start)) return readVcards(bytes, decoder);
   if (!start.trim() && bytes.length <= SNIFFED_BYTES) throw invalidFile('It is empty.');
   if (WORKBOOK.test(bytes.toString('hex', 0, 4)))
     throw invalidFile('It is a workbook or an archive. Save the sheet as CSV, or unpack it.');

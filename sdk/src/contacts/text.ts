@@ -2,10 +2,12 @@ import { CardframeError } from '@cardframe/core';
 
 const MOST_QUOTED = 60;
 const MOST_LISTED = 10;
+const COLOUR_CODE = new RegExp(`${String.fromCharCode(0x1b)}\\[[\\d;]{0,20}m`, 'g');
 
 /** Text as its author meant it: composed, on one line, without padding or the invisible marks that copying brings. */
 export function tidy(text: string): string {
   return text
+    .replace(COLOUR_CODE, '')
     .replace(/[\p{Bidi_Control}\u200b\ufeff]/gu, '')
     .replace(/[\p{Cc}\p{Zl}\p{Zp}\u00a0\u202f]+/gu, ' ')
     .normalize()

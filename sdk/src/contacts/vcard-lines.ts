@@ -6,6 +6,9 @@ import { MOST_VALUE_LENGTH, tooLongAt } from './limits.js';
 /** Holds the text of a value that vCard cannot carry or that reading would tidy, percent-encoded. */
 export const EXACT = 'X-CARDFRAME-TEXT';
 
+/** What a value itself can say of a text: it has no way to write a control code but the line break. */
+export const carried = (text: string) => text.replace(/(?!\n)[\p{Cc}\p{Zl}\p{Zp}]/gu, '\t');
+
 /** An empty book as a vCard file. A file with no bytes at all is more likely a download that failed. */
 export const NO_VCARDS = '\r\n';
 

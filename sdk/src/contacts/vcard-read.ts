@@ -4,7 +4,7 @@ import { isStockGroup, labelOfTypes } from './labels.js';
 import { MOST_CONTACTS, MOST_VALUES, tooManyContacts, tooManyValuesAt } from './limits.js';
 import { counted, invalidFile, listed, quoted, tidy } from './text.js';
 import type { ContactFile, FileContact } from './types.js';
-import { type ContentLine, contentLines, EXACT, parseProperty, type Property } from './vcard-lines.js';
+import { carried, type ContentLine, contentLines, EXACT, parseProperty, type Property } from './vcard-lines.js';
 
 const KINDS = ['KIND', 'X-ADDRESSBOOKSERVER-KIND'];
 const READ = ['VERSION', 'FN', 'N', 'ORG', 'NICKNAME', 'TEL', 'EMAIL', 'CATEGORIES', 'X-ABLABEL', ...KINDS];
@@ -33,7 +33,7 @@ function exactText({ parameters }: Property, tidied: string): string | undefined
   const [encoded] = parameters.get(EXACT) ?? [];
   const exact = encoded === undefined ? undefined : (new URLSearchParams(`=${encoded}`).get('') ?? '');
   // It no longer counts once somebody has edited the value.
-  return exact !== undefined && tidy(exact) === tidied ? exact : undefined;
+  return exact !== undefined && tidy(carried(exact)) === tidied ? exact : undefined;
 }
 
 function labelOfParameters({ parameters }: Property): string | undefined {

@@ -1,7 +1,7 @@
 import type { NewContact, Phone } from '@cardframe/core';
 import { isStockGroup, labelOfTypes, typesOfLabel } from './labels.js';
 import { tidy } from './text.js';
-import { EXACT, NO_VCARDS } from './vcard-lines.js';
+import { carried, EXACT, NO_VCARDS } from './vcard-lines.js';
 
 // vCard 3.0, RFC 2426: the one version that Android, iOS, Google and Outlook all read.
 
@@ -20,7 +20,9 @@ function fold(line: string): string {
 }
 
 const escaped = (text: string) =>
-  text.replace(/[\\;,]/g, '\\$&').replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, (control) => (control === '\n' ? '\\n' : '\t'));
+  carried(text)
+    .replace(/[\\;,]/g, '\\$&')
+    .replaceAll('\n', '\\n');
 
 function textLine(head: string, text: string, exact = tidy(text) !== text): string {
   const parameter = exact ? `;${EXACT}=${new URLSearchParams({ '': text }).toString().slice(1)}` : '';

@@ -18,6 +18,8 @@ describe('reading CSV', () => {
     'with empty rows and columns': `\n${CLEAN.replaceAll('\r\n', ',,\n\n,,,,\n')}`,
     'with the headings again': CLEAN.replace('Bob', 'Name,Phone,Email\nBob'),
     'with a comment': `${CLEAN}# checked in May\n`,
+    'inside a fence': `\`\`\`csv\n${CLEAN}\`\`\`\n`,
+    'with colour codes': CLEAN.replace('Bob', '\x1b[32mBob\x1b[0m'),
     'with CR alone': CLEAN.replaceAll('\n', ''),
     'with padding': CLEAN.replace(/,(?! )/g, ' , ').replace('" ,', '",'),
     'with other headings': CLEAN.replace('Name,Phone,Email', ' FULL_NAME ,phoneNumber,E-Mail Address'),
@@ -67,6 +69,18 @@ describe('reading CSV', () => {
     const places = contacts.filter(({ damaged }) => /spreadsheet/.test(damaged)).map(({ place }) => place);
     assert.deepEqual(places, ['row 5', 'row 6', 'row 7', 'row 8']);
     assert.match(contacts[1].damaged, /4\.41E\+11/);
+  });
+
+  it('takes the meaning and the order of a column from the headings around it', async () => {
+    const files = [
+      'Phone 2,Name,Phone\n2,Ann Lee,1',
+      'Name,Surname,Contact,Mobile\nAnn,Lee,1,2',
+      'Name,Last Name,Phone,Fax\nAnn Lee,Lee,1,2',
+      'Vorname,Name,Telefon,Handy\nAnn,Lee,1,2',
+      'First Name,Name,Tel.,Contact No.\nAnn,Ann Lee,1,2',
+      'Number,Contact,Phone,Phone Ext,Cell,Mail Stop\n7,Ann Lee,1,8,2,B9',
+    ];
+    for (const file of files) assert.deepEqual(brief(await read(file)), ['Ann Lee|1|2'], file);
   });
 
   it('tells several numbers in a cell from one with a pause', async () => {

@@ -23,7 +23,21 @@ export const vcard = (version, ...lines) =>
 
 const AWKWARD = [
   ...`'"=+-@,;:\\*#|^ \t\r\n\0\x1b0 1n\u00a0\u0301\u200e\ufeff＝éЖ東😀`,
-  ...[' ::: ', 'END:VCARD', 'BEGIN:VCARD', 'Name', 'My Contacts', 'Mobile', 'work', 'mailto:', '=0D', '%41', 'Ann'],
+  ...[
+    ' ::: ',
+    'END:VCARD',
+    'BEGIN:VCARD',
+    'Name',
+    'My Contacts',
+    'Mobile',
+    'work',
+    'mailto:',
+    '=0D',
+    '%41',
+    '\x1b[0m',
+    '```',
+    'Ann',
+  ],
 ];
 const text = fc.oneof(
   fc.string({ unit: fc.constantFrom(...AWKWARD), minLength: 1, maxLength: 6 }),
