@@ -19,7 +19,7 @@ function layer(folders, allowed, ...more) {
 }
 
 export default defineConfig(
-  { ignores: ['**/dist/', 'test/bench/peers/'] },
+  { ignores: ['**/dist/', 'test/bench/peers/', 'cli/template/'] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },

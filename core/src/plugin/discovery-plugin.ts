@@ -6,7 +6,7 @@ import type { Protocol } from '../transport/transmit.js';
 export interface CardPresence {
   /** Stays the same while this card stays in, and differs for the next. */
   readonly insertion: string;
-  /** Empty for a mute card. */
+  /** Empty for a mute card, and where the adapter cannot learn it. */
   readonly atr: Uint8Array;
   /** Another program is connected, so reaching the card may take long. */
   readonly inUse?: boolean;
@@ -42,7 +42,7 @@ export interface Connection {
   /** Sends the bytes once, as they are, and gives the answer with its status word. */
   transmit(command: Uint8Array): Promise<Uint8Array>;
   end(): Promise<void>;
-  /** May come at any time, and ends an open transaction too. */
+  /** May come at any time, and ends an open transaction too. An adapter that cannot reset a card leaves it. */
   close(disposition: 'leave' | 'reset'): Promise<void>;
 }
 
