@@ -93,6 +93,8 @@ const isUpTo = (value: number, most: number) => Number.isInteger(value) && value
 
 function build(given: Partial<MySampleState>, code: CardframeError['code']): StorableCard {
   const state = { ...DEFAULTS, ...given };
+  const unknown = Object.keys(state).find((key) => !Object.hasOwn(DEFAULTS, key));
+  if (unknown) throw new CardframeError(code, `${unknown}: no such field.`);
   if (!isText(state.serial, /^[0-9a-f]{8}$/i)) throw new CardframeError(code, 'serial: expected 8 hex digits.');
   if (!isUpTo(state.points, 0xffff)) throw new CardframeError(code, 'points: expected a number from 0 to 65535.');
   if (!isText(state.pin, /^\d{4,8}$/)) throw new CardframeError(code, 'pin: expected 4 to 8 digits, in quotes.');
