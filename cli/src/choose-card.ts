@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Card, CardframeError, type Feature, type Reader, type ReaderManager } from '@cardframe/sdk';
+import { type Card, CardframeError, type Feature, hasCode, type Reader, type ReaderManager } from '@cardframe/sdk';
 import type { Context } from './context.js';
 
 const LOOK_EVERY_MS = 25;
@@ -38,6 +38,9 @@ export async function chooseCard(context: Context, feature?: Feature<unknown>): 
     const fitting = manager.cards.filter((card) => !feature || card.features.has(feature));
     // A mute card fits only if nothing better is in.
     const answering = fitting.filter(({ reader }) => !reader.error);
+    const errors = answering.length > 0 ? [] : manager.readers.map(({ error }) => error);
+    const replayFault = errors.find((error) => hasCode(error, 'TRACE_MASKED', 'TRACE_MISMATCH'));
+    if (replayFault) throw replayFault;
     const [card, another] = answering.length > 0 ? answering : fitting;
     if (another) {
       const message = `Cards are in ${names(fitting.map(({ reader }) => reader))}. Choose one with --reader.`;

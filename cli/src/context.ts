@@ -11,7 +11,6 @@ import {
 import { formatJson, printNotice } from './output.js';
 import { createPinPrompt } from './pin-prompt.js';
 import { ProgressBar } from './progress.js';
-import { recordingOptions } from './recording.js';
 
 export interface GlobalOptions {
   readonly mock?: string;
@@ -51,14 +50,13 @@ export class Context {
 
   /** The manager is not started, and is stopped when the command ends. */
   createManager(overrides: ManagerOptions = {}): ReaderManager {
-    const { mock, driver, reader, verbose, includePersonal, allowLastTry = false } = this.options;
+    const { mock, driver, reader, verbose, record, pcap, includePersonal, allowLastTry = false } = this.options;
     const manager = createManager({
-      ...{ mock, driver, verbose, includePersonal },
+      ...{ mock, driver, verbose, record, pcap, includePersonal },
       plugins: this.options.plugin,
       project: process.cwd(),
       readers: reader,
       logger: { debug: printNotice, warn: printNotice },
-      ...recordingOptions(this.options),
       pinPrompt: createPinPrompt(allowLastTry, () => {
         this.progress.clear();
       }),

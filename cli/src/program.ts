@@ -39,7 +39,7 @@ export function createProgram(
     .exitOverride()
     .configureOutput({ outputError: () => undefined, writeErr: (help) => json || process.stderr.write(help) })
     .configureHelp({ showGlobalOptions: true })
-    .option('--mock <dir>', 'use this rack folder instead of PC/SC')
+    .option('--mock <path>', 'use this rack folder, or replay this trace, instead of PC/SC')
     .addOption(
       new Option('--driver <name>', 'the PC/SC adapter; with --mock, both at once').choices(['pcsc', 'pcsclite']),
     )
@@ -49,7 +49,7 @@ export function createProgram(
     .option('--allow-last-try', 'send the PIN even if only one try is left')
     .option('--json', 'print one JSON value')
     .option('--verbose', 'log every APDU on standard error')
-    .option('--record <file>', 'write the APDU log to a new file')
+    .option('--record <file>', 'write the APDU log to a new file that --mock replays')
     .option('--pcap <file>', 'write the APDU log to a new file that Wireshark reads')
     .option('--include-personal', 'leave personal data unmasked in the log; PINs and keys stay masked');
 
@@ -75,7 +75,7 @@ export function createProgram(
     .action(action(mockNew));
   mock
     .command('serve')
-    .description('put a card file into a vpcd reader, for every PC/SC program to see')
+    .description('put a card file or a trace into a vpcd reader, for every PC/SC program to see')
     .argument('<file>')
     .option('--port <n>', "the reader's port", parsePort, VPCD_PORT)
     .action(action(mockServe));

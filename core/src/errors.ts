@@ -43,6 +43,8 @@ export type ErrorCode =
   | 'SERVICE_UNAVAILABLE'
   | 'STOPPED'
   | 'TIMEOUT'
+  | 'TRACE_MASKED'
+  | 'TRACE_MISMATCH'
   | 'TRANSACTION_ENDED'
   | 'UNEXPECTED';
 

@@ -46,5 +46,5 @@ export { checkPlugin, type Plugin, PLUGIN_API_VERSION } from './plugin/plugin.js
 export type { Clock, Logger, Random, Services } from './services.js';
 export { printable } from './text.js';
 export { encodeTlv, findTlv, parseTlv, parseTlvTree, type Tlv, TLV_LIMITS, type TlvNode } from './tlv.js';
-export { formatTraceEntry, type TraceEntry } from './trace/entry.js';
+export { formatTraceEntry, type TracedCard, type TraceEntry } from './trace/entry.js';
 export type { Protocol, Transmit } from './transport/transmit.js';

@@ -10,11 +10,13 @@ import { bundledCardPlugins, bundledEmulators } from './bundled.js';
 import { type DriverName, pcscDriver } from './pcsc-driver.js';
 import { loadBeside, type LoadOptions } from './plugins/index.js';
 import { isReference, type PluginReference } from './plugins/reference.js';
+import { type RecordingOptions, type Sink, startRecording, tellAll } from './traces/recording.js';
 
-export interface ManagerOptions extends Omit<ReaderManagerOptions, 'plugins' | 'morePlugins'>, LoadOptions {
+export interface ManagerOptions
+  extends Omit<ReaderManagerOptions, 'plugins' | 'morePlugins'>, LoadOptions, RecordingOptions {
   /** More card and discovery plugins: as values, or by name or path, to be imported at the first start. */
   readonly plugins?: readonly (Plugin | PluginReference)[];
-  /** A rack folder for the file-system reader, to use in place of PC/SC. */
+  /** A rack folder for the file-system reader, or a trace to replay, to use in place of PC/SC. */
   readonly mock?: string;
   /** Discovery plugins to use in place of PC/SC. */
   readonly adapters?: readonly DiscoveryPlugin[];
@@ -47,5 +49,11 @@ export function createManager(options: ManagerOptions = {}): ReaderManager {
     emulators.push(...loaded.emulators);
     return loaded.plugins;
   };
-  return new ReaderManager({ ...options, plugins, morePlugins });
+  const sinks: Sink[] = options.onTrace ? [options.onTrace] : [];
+  const records = options.record !== undefined || options.pcap !== undefined;
+  const onTrace: Sink | undefined = records ? (entry) => tellAll(sinks, entry) : options.onTrace;
+  const manager = new ReaderManager({ ...options, plugins, morePlugins, onTrace });
+  // Last, so that a wrong option leaves no file behind.
+  sinks.push(...startRecording(options));
+  return manager;
 }

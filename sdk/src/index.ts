@@ -1,5 +1,5 @@
 export * from '@cardframe/core';
-export { memoryReader, type MemoryReader } from '@cardframe/mock';
+export { memoryReader, type MemoryReader, openTrace, type RecordedCard } from '@cardframe/mock';
 export { controlCode } from '@cardframe/pcsc';
 export { bundledEmulators } from './bundled.js';
 export * from './cards/ndef.js';

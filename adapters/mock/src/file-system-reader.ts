@@ -7,6 +7,7 @@ import { Rack } from './rack.js';
 const SCAN_EVERY_MS = 100;
 
 export interface FileSystemReaderOptions {
+  /** A folder of readers, or a trace. */
   readonly rack: string;
   /** The emulators that card files may name. */
   readonly emulators: readonly Emulator[];

@@ -34,7 +34,8 @@ export function memoryReader({ name = 'Memory reader', type, card }: MemoryReade
   let running = 0;
 
   const report = () => {
-    for (const host of hosts) host.report(pluggedIn ? [{ name, type, card: seat?.presence }] : []);
+    for (const host of hosts)
+      host.report(pluggedIn ? [{ name, type: type ?? seat?.readerType, card: seat?.presence }] : []);
   };
 
   const reader: MemoryReader = {

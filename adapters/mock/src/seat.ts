@@ -4,8 +4,10 @@ import {
   type Connection,
   type EmulatedCard,
   type Protocol,
+  type ReaderType,
   tryParseAtr,
 } from '@cardframe/core';
+import { Replay } from './replay/replay.js';
 
 export function removedFrom(reader: string): CardframeError {
   return new CardframeError('CARD_REMOVED', `The card has left "${reader}". Insert it again.`);
@@ -14,6 +16,7 @@ export function removedFrom(reader: string): CardframeError {
 /** An emulated card for as long as it sits in a mock reader. It behaves towards connections as PC/SC does. */
 export class Seat {
   readonly presence: CardPresence;
+  readonly readerType?: ReaderType;
   readonly #card: EmulatedCard;
   readonly #protocol: Protocol;
   readonly #check: () => void | Promise<void>;
@@ -26,7 +29,9 @@ export class Seat {
     this.#check = check;
     this.presence = { insertion: crypto.randomUUID(), atr: Uint8Array.from(card.atr) };
     const protocols = tryParseAtr(card.atr)?.protocols ?? [1];
-    this.#protocol = protocols.includes(1) ? 'T=1' : 'T=0';
+    const recorded = card instanceof Replay ? card : undefined;
+    this.#protocol = recorded?.protocol ?? (protocols.includes(1) ? 'T=1' : 'T=0');
+    this.readerType = recorded?.readerType;
     card.reset?.();
   }
 

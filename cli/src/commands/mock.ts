@@ -44,7 +44,8 @@ export async function mockNew(
 }
 
 export async function mockServe(context: Context, file: string, { port }: { readonly port: number }): Promise<void> {
-  const served = await serveToVpcd(await openCardFile(file, await context.emulators()), { port });
+  const card = await openCardFile(file, await context.emulators(), { reader: context.options.reader });
+  const served = await serveToVpcd(card, { port });
   context.print({ file, port }, () => {
     printLine(`${file} is in the vpcd reader on port ${port}. Ctrl-C takes it out.`);
   });

@@ -3,7 +3,6 @@ import type { Response } from '../apdu/response.js';
 import { Queue } from '../async/queue.js';
 import { CardframeError } from '../errors.js';
 import type { Channel } from '../plugin/card-plugin.js';
-import { withTrace } from '../trace/tracer.js';
 import { withLogicalChannel } from '../transport/logical-channel.js';
 import type { Transmit } from '../transport/transmit.js';
 import { type Call, UNLIMITED, withCall } from './call.js';
@@ -22,12 +21,9 @@ export function toCommand(command: Uint8Array | Command): Command {
 }
 
 function throughLayer(send: Send, layer: (next: Transmit) => Transmit, card: CardContext): Send {
-  const { reader, vocabulary, settings } = card;
   let current = UNLIMITED;
-  let transmit = layer((command) => send(toCommand(command), current));
-  if (settings.trace) {
-    transmit = withTrace(transmit, settings.trace, { reader, vocabulary, ...settings.services, inner: true });
-  }
+  const layered = layer((command) => send(toCommand(command), current));
+  const transmit = card.traced?.(layered, true) ?? layered;
   return (command, call) => {
     current = call;
     return transmit(command);

@@ -57,7 +57,7 @@ export class Link implements CardContext {
 
   constructor(
     readonly reader: string,
-    insertion: string,
+    readonly insertion: string,
     adapter: DiscoveryPlugin,
     readonly settings: Settings,
     /** As the adapter states it. */
@@ -165,9 +165,11 @@ export class Link implements CardContext {
 
   async #checkSameCard(transaction: Transaction, call: Call): Promise<void> {
     const channel = createChannel(transaction.send, call, this);
+    transaction.rechecking = true;
     const same = await this.identity.isSameCard(channel, transaction.atr).catch((error: unknown) => {
       throw toCardframeError(error, 'PLUGIN_FAILED', 'Identifying the card failed');
     });
+    transaction.rechecking = false;
     if (!same) this.life.cancel(removedError(this.reader));
     throwIfCancelled(call.cancellations);
   }

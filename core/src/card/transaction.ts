@@ -4,7 +4,7 @@ import { parseResponse, type Response } from '../apdu/response.js';
 import { isSuccess } from '../apdu/status.js';
 import { attempt, bounded, sleep, type Timeout } from '../async/bounded.js';
 import { type Cancellation, throwIfCancelled } from '../async/cancellation.js';
-import { tryParseAtr } from '../atr.js';
+import { type ReaderType, readerTypeOf, tryParseAtr } from '../atr.js';
 import { CardframeError, hasCode, toCardframeError } from '../errors.js';
 import type { Connection, TransactionStart } from '../plugin/discovery-plugin.js';
 import { withTrace } from '../trace/tracer.js';
@@ -23,11 +23,15 @@ const REMOVAL_NOTICE_MS = 600;
 /** What outlasts a transaction. */
 export interface CardContext {
   readonly reader: string;
+  readonly insertion: string;
+  readonly readerType?: ReaderType;
   readonly settings: Settings;
   readonly vocabulary: Vocabulary;
   readonly life: Cancellation;
   pinVerified: boolean;
   lastActivity: number;
+  /** Adds the APDU log of the present transaction, if the log is on. */
+  traced?: (next: Transmit, inner?: true) => Transmit;
 }
 
 export function commandTimeout({ reader, settings }: CardContext): Timeout {
@@ -40,6 +44,8 @@ export function commandTimeout({ reader, settings }: CardContext): Timeout {
 export class Transaction {
   readonly atr: Uint8Array;
   failure?: CardframeError;
+  /** The commands are only making sure that the card is still the same. */
+  rechecking = false;
   /** The command that the adapter has not answered, even if its caller has given up. */
   inFlight?: Promise<unknown>;
 
@@ -56,10 +62,16 @@ export class Transaction {
     this.#card = card;
     this.#timeout = commandTimeout(card);
 
-    const { reader, vocabulary, settings } = card;
+    const { reader, insertion, readerType, vocabulary, settings } = card;
     vocabulary.atr = atr;
     let transmit: Transmit = (command) => this.#exchange(command);
-    if (settings.trace) transmit = withTrace(transmit, settings.trace, { reader, vocabulary, ...settings.services });
+    const { trace, services } = settings;
+    if (trace) {
+      const facts = { insertion, atr: Uint8Array.from(atr), protocol, readerType: readerType ?? readerTypeOf(atr) };
+      const source = { reader, card: facts, vocabulary, clock: services.clock, isRecheck: () => this.rechecking };
+      card.traced = (next, inner) => withTrace(next, trace, { ...source, inner });
+      transmit = card.traced(transmit);
+    }
     if (protocol === 'T=0') transmit = overT0(transmit);
     transmit = withWholeResponse(transmit);
     this.#transmit = protocol === 'T=1' && tryParseAtr(atr)?.extendedLength ? transmit : withChaining(transmit);

@@ -3,7 +3,7 @@ import { bounded, deferred } from '../async/bounded.js';
 import { Cancellation, throwIfCancelled } from '../async/cancellation.js';
 import { withCall } from '../card/call.js';
 import type { Card } from '../card/card.js';
-import { CardframeError, toCardframeError } from '../errors.js';
+import { CardframeError, hasCode, toCardframeError } from '../errors.js';
 import type { CallOptions } from '../features/call-options.js';
 import type { Feature } from '../features/feature.js';
 import type { Plugin } from '../plugin/plugin.js';
@@ -29,6 +29,16 @@ interface Run {
   readonly started: Promise<void>;
   readonly life: Cancellation;
   stopped?: Promise<void>;
+}
+
+function replayFault({ reader: { error } }: Card): CardframeError | undefined {
+  return hasCode(error, 'TRACE_MASKED', 'TRACE_MISMATCH') ? error : undefined;
+}
+
+function usable(card: Card): Card {
+  const fault = replayFault(card);
+  if (fault) throw fault;
+  return card;
 }
 
 export class ReaderManager implements AsyncDisposable {
@@ -95,20 +105,25 @@ export class ReaderManager implements AsyncDisposable {
   waitForCard(options: WaitOptions = {}): Promise<Card> {
     const { feature, reader } = options;
     const fits = (card: Card) =>
-      card.connected && (!feature || card.features.has(feature)) && matchesReader(reader, card.reader);
+      card.connected &&
+      !replayFault(card) &&
+      (!feature || card.features.has(feature)) &&
+      matchesReader(reader, card.reader);
+    // Nobody will come to mend a replay, so waiting on would be for ever.
+    const isFailedReplay = (card: Card) => !!replayFault(card) && matchesReader(reader, card.reader);
     const { life } = this.#run ?? this.#begin();
     const { clock } = this.#composition.settings.services;
 
     return withCall(clock, options, { cancellations: [life], timed: false }, async ({ cancellations }) => {
       throwIfCancelled(cancellations);
-      const present = this.cards.find(fits);
-      if (present) return present;
+      const present = this.cards.find(fits) ?? this.cards.find(isFailedReplay);
+      if (present) return usable(present);
       const { promise, resolve } = deferred<Card>();
       const listener: Listener<'cardInserted'> = ({ card }) => {
-        if (fits(card)) resolve(card);
+        if (fits(card) || isFailedReplay(card)) resolve(card);
       };
       this.on('cardInserted', listener);
-      return bounded(promise, cancellations).finally(() => this.off('cardInserted', listener));
+      return usable(await bounded(promise, cancellations).finally(() => this.off('cardInserted', listener)));
     });
   }
 

@@ -3,10 +3,10 @@ import { type Command, encodeCommand, isExtended } from '../apdu/command.js';
 import { Ins, type Sensitivity } from '../apdu/instructions.js';
 import { isSuccess } from '../apdu/status.js';
 import { toHex, uint16 } from '../bytes.js';
-import { messageOf } from '../errors.js';
+import { CardframeError, messageOf } from '../errors.js';
 import type { Clock } from '../services.js';
 import type { Transmit } from '../transport/transmit.js';
-import type { TraceEntry } from './entry.js';
+import type { TracedCard, TraceEntry } from './entry.js';
 import type { Vocabulary } from './vocabulary.js';
 
 export interface TraceSettings {
@@ -16,6 +16,8 @@ export interface TraceSettings {
 
 interface Source {
   readonly reader: string;
+  readonly card: TracedCard;
+  readonly isRecheck: () => boolean;
   readonly vocabulary: Vocabulary;
   readonly clock: Clock;
   readonly inner?: true;
@@ -25,8 +27,7 @@ const join = (...parts: string[]) => parts.filter(Boolean).join(' ');
 
 /** Logs what crosses the wire, or a layer above it, in one transaction. */
 export function withTrace(next: Transmit, { sink, includePersonal }: TraceSettings, source: Source): Transmit {
-  const { reader, vocabulary, clock, inner } = source;
-  const origin = inner ? { reader, inner } : { reader };
+  const { reader, card, vocabulary, clock, inner, isRecheck } = source;
   const selected = new Map<number, Uint8Array | undefined>();
   // GET RESPONSE fetches the answer of the command before it. One that comes first could be fetching anything.
   const awaited = new Map<number, Sensitivity>();
@@ -47,18 +48,20 @@ export function withTrace(next: Transmit, { sink, includePersonal }: TraceSettin
   };
 
   return async (command) => {
+    const origin = { reader, card, ...(inner && { inner }), ...(isRecheck() && { recheck: true as const }) };
     const channel = logicalChannelOf(command.cla);
     const { name, data, response } = vocabulary.describeCommand(command, selected.get(channel));
     if (command.ins !== Ins.GET_RESPONSE) awaited.set(channel, response);
     sink({ time: clock.now(), ...origin, direction: 'command', name, bytes: showCommand(command, data) });
 
     const sent = clock.now();
-    const logResponse = (outcome: Pick<TraceEntry, 'bytes' | 'sw' | 'meaning'>) => {
+    const logResponse = (outcome: Pick<TraceEntry, 'bytes' | 'sw' | 'error' | 'meaning'>) => {
       const time = clock.now();
       sink({ time, ...origin, direction: 'response', name, ...outcome, durationMs: time - sent });
     };
     const answer = await next(command).catch((error: unknown) => {
-      logResponse({ bytes: '', meaning: `no answer: ${messageOf(error)}` });
+      const code = error instanceof CardframeError ? error.code : 'UNEXPECTED';
+      logResponse({ bytes: '', error: code, meaning: `no answer: ${messageOf(error)}` });
       throw error;
     });
     const { sw } = answer;
