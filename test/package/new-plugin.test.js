@@ -1,31 +1,14 @@
 import assert from 'node:assert/strict';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { root } from '../../scripts/workspace.js';
 import { needs, program, succeeds } from '../support/needs.js';
 import { BIN, cardframe, run, temporaryFolder } from '../support/run.js';
+import { install, LIMIT_MS, must } from './npm.js';
 
-const LIMIT_MS = 900_000;
 const PACKAGE = 'cardframe-plugin-gym-pass';
-// "npm test" hands down where it ran, which must not lead these commands back to the checkout.
-const env = { npm_config_local_prefix: undefined, INIT_CWD: undefined };
-
-async function must(cwd, command, ...args) {
-  const { status, stdout, stderr } = await run(command, args, { cwd, env, timeout: LIMIT_MS });
-  assert.equal(status, 0, `${command} ${args.join(' ')}\n${stdout}${stderr}`);
-  return stdout;
-}
-
-const install = (cwd, ...args) => must(cwd, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...args);
 const binIn = (folder) => join(folder, 'node_modules', 'cardframe', 'dist', 'bin.js');
-
-async function application(...packages) {
-  const folder = temporaryFolder();
-  writeFileSync(join(folder, 'package.json'), '{ "private": true }');
-  await install(folder, ...packages);
-  return folder;
-}
 
 async function typesInRack(bin, cwd, plugin, rack) {
   return JSON.parse(await must(cwd, process.execPath, bin, '--plugin', plugin, '--mock', rack, 'info', '--json')).types;
@@ -37,7 +20,7 @@ async function makeAndTry(bin) {
   const folder = join(parent, PACKAGE);
   await must(parent, process.execPath, bin, 'new', 'plugin', 'gym-pass');
   assert.match(readFileSync(join(folder, '.gitignore'), 'utf8'), /^node_modules/);
-  await install(folder);
+  await must(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund');
   assert.match(await must(folder, 'npm', 'test'), /spend: repeats no write[^]* \d\d passing/);
   assert.deepEqual(await typesInRack(bin, parent, `./${PACKAGE}`, `${PACKAGE}/rack`), ['gym-pass']);
   return folder;
@@ -113,15 +96,19 @@ describe('a new plugin', function () {
       'package/README.md',
       'package/package.json',
     ]);
-    const user = await application(vendored, published);
+    const user = await install(vendored, published);
     assert.ok(!existsSync(join(user, 'node_modules', PACKAGE, 'node_modules')));
     assert.deepEqual(await typesInRack(binIn(user), user, 'gym-pass', join(folder, 'rack')), ['gym-pass']);
+
+    // The carried copy hands itself on unchanged.
+    await must(user, process.execPath, binIn(user), 'new', 'plugin', 'next');
+    assert.equal(await must(user, 'tar', '-tzf', join('cardframe-plugin-next', 'vendor', basename(vendored))), carried);
   });
 
   it('made by an installation from npm pack, passes its tests', async () => {
     const packed = temporaryFolder();
     await must(root, 'npm', 'pack', '--pack-destination', packed);
-    await makeAndTry(binIn(await application(join(packed, readdirSync(packed)[0]), '--ignore-scripts')));
+    await makeAndTry(binIn(await install(join(packed, readdirSync(packed)[0]), '--ignore-scripts')));
   });
 
   it('made by an installation from a git URL, passes its tests', async () => {
@@ -134,6 +121,6 @@ describe('a new plugin', function () {
     for (const args of [['init'], ['add', '.'], ['commit', '-m', 'The working tree']]) {
       await must(repository, 'git', ...settings.flatMap((each) => ['-c', each]), ...args);
     }
-    await makeAndTry(binIn(await application(`git+${pathToFileURL(repository)}`)));
+    await makeAndTry(binIn(await install(`git+${pathToFileURL(repository)}`)));
   });
 });

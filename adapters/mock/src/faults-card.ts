@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { concatBytes, type EmulatedCard, encodeResponse } from '@cardframe/core';
 import { CARD_FAULTS, type CardFault, checkFault, FaultPlan } from './faults-plan.js';
 import { tryParseCommand } from './faults-t0.js';
@@ -31,7 +30,7 @@ function endlessAnswer(command: Uint8Array, sw = 0x6100): Uint8Array {
 
 async function strike(fault: CardFault, command: Uint8Array, answer: Answer): Promise<Uint8Array> {
   if (fault.kind === 'endless') return endlessAnswer(command, fault.sw);
-  if (fault.kind === 'slow') await sleep(fault.ms);
+  if (fault.kind === 'slow') await new Promise((resolve) => setTimeout(resolve, fault.ms));
   const whole = await answer();
   const [data, status] = [whole.subarray(0, -2), whole.subarray(-2)];
   if (fault.kind === 'short') return concatBytes(data.subarray(0, fault.length ?? data.length >> 1), status);
