@@ -42,6 +42,7 @@ describe('trace format 1', () => {
     [TEXT.replace('3F 00"', '3F 00'), /line 3: not a whole JSON object/],
     [TEXT.replace('3F 00', '3F 0'), /line 3: bytes:/],
     [TEXT.replace('"90 00"', '"90"'), /line 4: bytes:/],
+    [TEXT.replace('command', 'Command'), /line 3: type:/],
     [TEXT.replace('T=1', 'T=2'), /line 2: protocol:/],
     [TEXT.replace('3B80', '3B**'), /line 2: atr:/],
     [textOf(HEADER, SELECT), /line 2: card: no line above/],

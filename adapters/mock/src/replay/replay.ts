@@ -120,7 +120,7 @@ export class Replay implements RecordedCard {
 
   #whyEnded(): string {
     const { cutAt } = this.#trace;
-    return cutAt ? ` The file is cut short on line ${cutAt}. Record it again.` : ' Record the whole run.';
+    return cutAt ? ` The file is damaged or cut short on line ${cutAt}. Record it again.` : ' Record the whole run.';
   }
 
   #error(code: CardframeError['code'], line: number, problem: string): CardframeError {

@@ -103,7 +103,7 @@ function readAnswer(entry: JsonObject, line: number, fail: Fail): Answer {
 function addEntry(cards: Map<number, Recording>, entry: JsonObject, line: number, fail: Fail): void {
   const { type, card: number } = entry;
   if (entry.format === FORMAT) fail('a second trace starts here. Keep each in a file of its own.');
-  if (typeof type !== 'string') fail('type: expected card, command or response.');
+  if (typeof type !== 'string' || !/^[a-z-]+$/.test(type)) fail('type: expected card, command or response.');
   if (!['card', 'command', 'response'].includes(type) || entry.inner === true) return;
   if (typeof number !== 'number') fail("card: expected the card's number.");
   if (type === 'card') {
