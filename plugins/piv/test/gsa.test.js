@@ -23,7 +23,7 @@ const FAILURES = {
   '05': ['certificate-9a-chain', 'certificate-9e-chain'],
   '06': ['face-hash', 'face-signature'],
   '08': ['security-object-signature'],
-  14: ['certificate-9a-lifetime', 'certificate-9e-lifetime', 'chuid-validity'],
+  14: ['chuid-validity'],
   15: IDENTIFIERS,
 };
 

@@ -100,14 +100,14 @@ export class Issuance {
     });
     if (faults.has('signer-revoked')) this.#revoked.push(signer.certificate);
 
-    const biometric = (kind: 'face' | 'fingerprints', early: PivFault) => {
-      const validTo = this.#inYears(faults.has(`${kind}-expired`) ? -1 : faults.has(early) ? 1 : 4);
+    const biometric = (kind: 'face' | 'fingerprints') => {
+      const validTo = this.#inYears(faults.has(`${kind}-expired`) ? -1 : 4);
       return encodeBiometric(kind, { ...this.#identifiers(`${kind}-copied`), validFrom: notBefore, validTo, signer });
     };
     const expires = this.#inYears(faults.has('card-expired') ? -1 : 3);
     const chuid = encodeChuid(this.#identifiers('chuid-copied'), randomUUID(), expires, signer);
-    const face = biometric('face', 'face-expires-early');
-    const fingerprints = biometric('fingerprints', 'fingerprints-expire-early');
+    const face = biometric('face');
+    const fingerprints = biometric('fingerprints');
     const printed = encodePrinted(this.#name, expires);
     const containers = [
       [0x3000, chuid],
@@ -139,7 +139,7 @@ export class Issuance {
       uris: [`urn:uuid:${uuid}`],
       otherNames: this.options.interoperable ? [] : [{ type: FASCN_OID, value: fascn }],
       notBefore: this.#inYears(faults.has('certificates-not-yet-valid') ? 1 : -3),
-      notAfter: this.#inYears(expired ? -1 : faults.has('certificates-outlive-card') ? 4 : 3),
+      notAfter: this.#inYears(expired ? -1 : 3),
     };
   }
 

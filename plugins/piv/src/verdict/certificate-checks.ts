@@ -15,7 +15,6 @@ import {
 } from '@cardframe/pki';
 import { decodeCertificate } from '../codecs/certificate.js';
 import type { Chuid } from '../codecs/chuid.js';
-import { dayOf } from '../codecs/container.js';
 import { certificateObject, type PivSlot } from '../objects.js';
 import { AUTHENTICATION_SLOTS, checksOf, decode, type Evidence, type Policy } from './evidence.js';
 import { checkIdentifiers, type Identifiers, PIV_FASCN } from './identifiers.js';
@@ -34,13 +33,6 @@ function identifiersOf(certificate: X509Certificate): Identifiers {
   };
 }
 
-/** FIPS 201-2 clause 5.2.1. */
-function checkLifetime(certificate: X509Certificate, chuid: Chuid | undefined): Outcome {
-  if (!chuid?.expires) return skipped("The card's expiration date is not known.");
-  const last = dayOf(certificateDetails(certificate).notAfter);
-  return last <= chuid.expires ? passed() : failed(`The certificate expires on ${last}, later than the card.`);
-}
-
 export function slotChecks(evidence: Evidence, slot: PivSlot, chuid: Chuid | undefined, by: Authorities): Check[] {
   const object = certificateObject(slot);
   const decoded = decode(evidence, object, (bytes) => decodeCertificate(bytes, object.label));
@@ -56,7 +48,6 @@ export function slotChecks(evidence: Evidence, slot: PivSlot, chuid: Chuid | und
     validity: (certificate) => checkValidity(certificate, by.at),
     revocation: (certificate) => checkRevocation(chainOf(certificate).path, by),
     ...(authenticates && {
-      lifetime: (certificate) => checkLifetime(certificate, chuid),
       identifiers: (certificate) => checkIdentifiers(object.label, identifiersOf(certificate), chuid),
     }),
   });

@@ -42,13 +42,6 @@ function checkPeriod(label: string, { validFrom, validTo }: BiometricHeader, at:
   return at <= validTo ? passed() : failed(`The ${label} expired on ${dayOf(validTo)}.`);
 }
 
-/** Biometrics that end first would stop working on a card that is still valid. */
-function checkLifetime(label: string, { validTo }: BiometricHeader, chuid: Chuid | undefined): Outcome {
-  if (!validTo || !chuid?.expires) return skipped('An expiration date is not known.');
-  const last = dayOf(validTo);
-  return last >= chuid.expires ? passed() : failed(`The ${label} expires on ${last}, before the card.`);
-}
-
 function checkHash(evidence: Evidence, object: DataObject, list: SecurityObject, group: number | undefined): Outcome {
   const reading = readingOf(evidence, object);
   const listed = group !== undefined && list.hashes.has(group);
@@ -103,7 +96,6 @@ export class ContentChecks {
     return checksOf(id, decoded, {
       signature: ({ signedData, signed }) => this.#verify(object, signedData, [signed]),
       validity: ({ header }) => checkPeriod(label, header, this.at),
-      lifetime: ({ header }) => checkLifetime(label, header, this.chuid),
       identifiers: ({ header, signedData }) => {
         const fascn = signedData.signedOctets(PIV_FASCN);
         const uuid = decodeUuid(signedData.signedOctets(ENTRY_UUID));
