@@ -2,15 +2,15 @@ import type { KeyObject, X509Certificate } from 'node:crypto';
 import { CardframeError } from '@cardframe/core';
 import { malformed } from './codecs/container.js';
 
+export type PivAlgorithm = 'RSA-2048' | 'RSA-3072' | 'P-256' | 'P-384';
+
 /** SP 800-78-5 clause 6.2, with the size of the modulus or of a coordinate in bytes. */
 export const ALGORITHMS = {
   'RSA-2048': { id: 0x07, type: 'rsa', size: 256 },
   'RSA-3072': { id: 0x05, type: 'rsa', size: 384 },
   'P-256': { id: 0x11, type: 'ec', size: 32 },
   'P-384': { id: 0x14, type: 'ec', size: 48 },
-} as const;
-
-export type PivAlgorithm = keyof typeof ALGORITHMS;
+} as const satisfies Record<PivAlgorithm, unknown>;
 
 export interface CardKey {
   readonly publicKey: KeyObject;

@@ -12,7 +12,7 @@ const CIPHERS = [
 ] as const;
 
 type Cipher = (typeof CIPHERS)[number];
-export type ManagementAlgorithm = Cipher['name'];
+export type ManagementAlgorithm = '3DES' | 'AES-128' | 'AES-192' | 'AES-256';
 
 export interface ManagementKey {
   readonly managementKey: Uint8Array;

@@ -3,8 +3,8 @@ import { CardframeError, concatBytes, fromHex, type Random } from '@cardframe/co
 
 // A PIV card does the bare RSA operation, and node:crypto offers no padding without a key. So RFC 8017 is here.
 
-export const HASHES = ['sha256', 'sha384', 'sha512'] as const;
-export type PivHash = (typeof HASHES)[number];
+export type PivHash = 'sha256' | 'sha384' | 'sha512';
+export const HASHES: readonly PivHash[] = ['sha256', 'sha384', 'sha512'];
 
 // Clause 9.2, note 1.
 const DIGEST_INFO = {

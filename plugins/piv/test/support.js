@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { concatBytes, encodeTlv, fromHex, toHex } from '@cardframe/core';
 import { pivPlugin, PivVerifier } from '@cardframe/piv';
-import { pivCard } from '@cardframe/piv/emulator';
+import { pivCard, pivEmulator } from '@cardframe/piv/emulator';
 import { withCard } from '@cardframe/testing';
 import { sharedPath } from '../../../test/support/needs.js';
 
@@ -30,6 +30,18 @@ export function watched(badge, quirk = () => undefined) {
       return fromHex(quirk(toHex(bytes), pass) ?? pass(toHex(bytes)));
     },
   };
+}
+
+/** The same badge with some objects, and perhaps keys, changed. */
+export function altered(badge, changes, keys) {
+  const state = badge.save();
+  const hex = Object.entries(changes).map(([tag, bytes]) => [tag, Buffer.from(bytes).toString('hex')]);
+  const card = pivEmulator.load({
+    ...state,
+    objects: { ...state.objects, ...Object.fromEntries(hex) },
+    keys: { ...state.keys, ...keys },
+  });
+  return Object.assign(card, { trust: badge.trust, crl: badge.crl });
 }
 
 export const presentsPin = (command) => /^00(20|24|2C)00....../.test(command);

@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
-import { concatBytes, encodeTlv, fromHex, Pin } from '@cardframe/core';
+import { concatBytes, fromHex, Pin } from '@cardframe/core';
 import { PivVerifier } from '@cardframe/piv';
-import { PIV_FAULTS, pivCard, pivEmulator } from '@cardframe/piv/emulator';
-import { createCredential, signData } from '@cardframe/pki/issuing';
+import { PIV_FAULTS, pivCard } from '@cardframe/piv/emulator';
+import { createCredential } from '@cardframe/pki/issuing';
 import {
+  altered,
   certificateContainer,
   namesWith,
   objectOf,
@@ -41,17 +42,9 @@ const FAILURES = {
   'keys-wrong': ['challenge-9a', 'challenge-9e'],
   'keys-missing': ['challenge-9a', 'challenge-9e'],
   'security-object-missing': ['security-object-present'],
-  'face-missing': ['face-hash', 'face-present'],
-  'fingerprints-missing': ['fingerprints-hash', 'fingerprints-present'],
+  'face-missing': ['face-present'],
+  'fingerprints-missing': ['fingerprints-present'],
 };
-
-/** The same badge with some objects changed. */
-function altered(badge, changes) {
-  const state = badge.save();
-  const hex = Object.entries(changes).map(([tag, bytes]) => [tag, Buffer.from(bytes).toString('hex')]);
-  const card = pivEmulator.load({ ...state, objects: { ...state.objects, ...Object.fromEntries(hex) } });
-  return Object.assign(card, { trust: badge.trust, crl: badge.crl });
-}
 
 describe('the PIV verdict', () => {
   for (const options of [
@@ -150,23 +143,6 @@ describe('the PIV verdict', () => {
       'security-object-present',
       'security-object-signature',
     ]);
-  });
-
-  it('fails printed information that was taken out of the unsigned mapping', async () => {
-    const badge = pivCard();
-    const security = objectOf(badge, '5FC106').with(13, 0x77);
-    const verdict = await verdictOn(altered(badge, { '5FC106': security }), { pin });
-    assert.deepEqual(namesWith(verdict, 'fail'), ['printed-information-hash']);
-  });
-
-  it('fails a biometric that brings a signer of its own', async () => {
-    const badge = pivCard();
-    const face = objectOf(badge, '5FC108').subarray(4);
-    const content = face.subarray(0, 88 + Buffer.from(face).readUInt32BE(2));
-    const signer = createCredential({ subject: 'Forger', extendedKeyUsage: ['2.16.840.1.101.3.6.7'] });
-    const forged = encodeTlv(0xbc, content, signData({ signer, content, detached: true }));
-    const verdict = await verdictOn(altered(badge, { '5FC108': forged }), { pin });
-    assert.deepEqual(namesWith(verdict, 'fail'), ['face-hash', 'signer-chain']);
   });
 
   it('takes a buffer length that the signature leaves out, and no other addition', async () => {

@@ -1,5 +1,6 @@
 import { CardframeError, type StorableCard, toHex } from '@cardframe/core';
 import { oneOf } from '../arguments.js';
+import type { ManagementAlgorithm } from '../management-key.js';
 import { EmulatedPiv } from './card.js';
 import { encodeBitGroup, encodeDiscovery } from './encode.js';
 import { Issuance } from './issuance.js';
@@ -26,7 +27,7 @@ function armoured(crl: Uint8Array): string {
 
 function secretsOf(options: PivCardOptions): Omit<PivState, 'atr' | 'objects' | 'keys'> {
   const { pin = '123456', puk = '12345678', globalPin, fingers } = options;
-  const names = Object.keys(MANAGEMENT_CIPHERS) as (keyof typeof MANAGEMENT_CIPHERS)[];
+  const names = Object.keys(MANAGEMENT_CIPHERS) as ManagementAlgorithm[];
   const algorithm = oneOf('The managementAlgorithm', options.managementAlgorithm ?? '3DES', names);
   const length = MANAGEMENT_CIPHERS[algorithm].keyBytes;
   const { managementKey = Uint8Array.from({ length }, (_, index) => (index % 8) + 1) } = options;

@@ -1,6 +1,7 @@
 import { createPrivateKey, type KeyObject } from 'node:crypto';
 import { CardframeError, fromHex } from '@cardframe/core';
 import * as v from 'valibot';
+import type { ManagementAlgorithm } from '../management-key.js';
 
 export type PivSecretState = {
   readonly value: string;
@@ -21,7 +22,7 @@ export type PivState = {
   readonly pin: PivSecretState;
   readonly globalPin?: PivSecretState;
   readonly puk: PivSecretState;
-  readonly managementKey: { readonly algorithm: keyof typeof MANAGEMENT_CIPHERS; readonly value: string };
+  readonly managementKey: { readonly algorithm: ManagementAlgorithm; readonly value: string };
   /** The templates for on-card comparison, as hex. */
   readonly fingers?: { readonly primary: PivSecretState; readonly secondary?: PivSecretState };
   /** Hex by tag, such as `5FC102`: what the card gives inside tag 53, or inside 7E and 7F61. */
@@ -66,7 +67,7 @@ const secret = (value: ReturnType<typeof text>) =>
   v.strictObject({ value, triesLeft: v.optional(v.picklist(counters, `a whole number from 0 to ${TRIES}`)) }, OBJECT);
 const pin = secret(text('6 to 8 digits in quotes', (value) => /^\d{6,8}$/.test(value)));
 const finger = secret(hex(3, 255));
-const algorithms = Object.keys(MANAGEMENT_CIPHERS) as (keyof typeof MANAGEMENT_CIPHERS)[];
+const algorithms = Object.keys(MANAGEMENT_CIPHERS) as ManagementAlgorithm[];
 
 const schema = v.strictObject(
   {

@@ -24,6 +24,8 @@ export type Authorities = Policy & { readonly intermediates: readonly X509Certif
 
 // id-PIV-content-signing and id-fpki-pivi-content-signing.
 const CONTENT_SIGNING = ['2.16.840.1.101.3.6.7', '2.16.840.1.101.3.8.7'];
+// id-PIV-cardAuth.
+const CARD_AUTHENTICATION = '2.16.840.1.101.3.6.8';
 
 function identifiersOf(certificate: X509Certificate): Identifiers {
   const { otherNames, uris } = certificateDetails(certificate);
@@ -31,6 +33,19 @@ function identifiersOf(certificate: X509Certificate): Identifiers {
     fascns: otherNames.filter(({ type }) => type === PIV_FASCN).map(({ value }) => toHex(value)),
     uuids: uris.flatMap((uri) => /^urn:uuid:(.*)$/.exec(uri.toLowerCase())?.[1] ?? []),
   };
+}
+
+/**
+ * FIPS 201-2 clause 4.2.2. The holder's other certificates name the same card, but the key in 9e works without the PIN,
+ * and the issuer may keep a copy of the one in 9d.
+ */
+function checkRole(certificate: X509Certificate, slot: PivSlot): Outcome {
+  const { keyUsage, extendedKeyUsage } = certificateDetails(certificate);
+  if (keyUsage?.includes('digitalSignature') === false) {
+    return failed(`The certificate in slot ${slot} is not for authentication.`);
+  }
+  const misplaced = slot === '9a' && extendedKeyUsage?.includes(CARD_AUTHENTICATION) === true;
+  return misplaced ? failed('The certificate in slot 9a authenticates a card, and not its holder.') : passed();
 }
 
 export function slotChecks(evidence: Evidence, slot: PivSlot, chuid: Chuid | undefined, by: Authorities): Check[] {
@@ -48,6 +63,7 @@ export function slotChecks(evidence: Evidence, slot: PivSlot, chuid: Chuid | und
     validity: (certificate) => checkValidity(certificate, by.at),
     revocation: (certificate) => checkRevocation(chainOf(certificate).path, by),
     ...(authenticates && {
+      purpose: (certificate) => checkRole(certificate, slot),
       identifiers: (certificate) => checkIdentifiers(object.label, identifiersOf(certificate), chuid),
     }),
   });

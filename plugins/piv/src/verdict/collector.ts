@@ -6,11 +6,9 @@ import type { Badge } from '../badge.js';
 import { decodeCertificate } from '../codecs/certificate.js';
 import { parseSecurityContainer } from '../codecs/security-object.js';
 import {
-  CAPABILITIES,
   certificateObject,
   CHUID,
   type DataObject,
-  FACE,
   FINGERPRINTS,
   OBJECTS,
   type PivSlot,
@@ -19,13 +17,19 @@ import {
 } from '../objects.js';
 import { primaryPin, verification } from '../pin-reference.js';
 import { signOnCard } from '../signing.js';
-import { absent, AUTHENTICATION_SLOTS, decode, type Evidence, OTHER_SLOTS, type Reading } from './evidence.js';
+import {
+  absent,
+  AUTHENTICATION_SLOTS,
+  decode,
+  type Evidence,
+  MANDATORY_CONTENT,
+  OTHER_SLOTS,
+  type Reading,
+} from './evidence.js';
 import type { PivVerifyOptions } from './verifier.js';
 
-const ALWAYS_READ = [
-  ...[CHUID, CAPABILITIES, SECURITY_OBJECT, FACE, FINGERPRINTS, PRINTED],
-  ...[...AUTHENTICATION_SLOTS, ...OTHER_SLOTS].map(certificateObject),
-];
+const MANDATORY = [...MANDATORY_CONTENT, ...AUTHENTICATION_SLOTS.map(certificateObject)];
+const ALWAYS_READ = [...MANDATORY, PRINTED, ...OTHER_SLOTS.map(certificateObject)];
 
 const CHALLENGE_BYTES = 32;
 
@@ -55,7 +59,10 @@ export class Collector implements Evidence {
     }
     if (this.#withPin) {
       const pin = await primaryPin(channel, (own, object) => this.#read(own, object));
+      await this.#read(channel, certificateObject('9a'));
       await channel.unlock(verification(channel, pin));
+      // A token may be set to want the PIN directly before each use of the key.
+      this.challenges.set('9a', await this.#challenge(channel, '9a'));
     }
 
     const total = ALWAYS_READ.length + 1;
@@ -65,7 +72,8 @@ export class Collector implements Evidence {
     }
     const groups = decode(this, SECURITY_OBJECT, parseSecurityContainer).value?.groups;
     for (const object of OBJECTS) if (groups?.has(object.container)) await this.#read(channel, object);
-    for (const slot of AUTHENTICATION_SLOTS) this.challenges.set(slot, await this.#challenge(channel, slot));
+    if (!this.#withPin) this.challenges.set('9a', await this.#challenge(channel, '9a'));
+    this.challenges.set('9e', await this.#challenge(channel, '9e'));
     this.options.onProgress?.({ done: total, total });
     return this;
   }
@@ -84,10 +92,12 @@ export class Collector implements Evidence {
       return toReading(object, await getData(channel, object));
     } catch (error) {
       if (!isLocalFault(error)) throw error;
-      // Any other refusal is a fault, or a forged card could dodge a check by refusing.
-      const locked = object.access === 'pin' && !this.#withPin && error.sw !== undefined;
-      if (locked) return { kind: 'withheld', reason: `The ${object.label} needs the PIN.` };
-      return { kind: 'faulty', reason: error.message };
+      if (error.sw === undefined) return { kind: 'faulty', reason: error.message };
+      if (object.access === 'pin' && !this.#withPin) {
+        return { kind: 'withheld', reason: `The ${object.label} needs the PIN.` };
+      }
+      // A forger gains nothing by refusing an optional object that could as well be left out.
+      return { kind: MANDATORY.some(({ tag }) => tag === object.tag) ? 'faulty' : 'absent', reason: error.message };
     }
   }
 

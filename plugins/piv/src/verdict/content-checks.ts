@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
-import { encodeTlv, toHex } from '@cardframe/core';
+import { toHex } from '@cardframe/core';
 import {
   type Check,
   failed,
@@ -8,7 +8,6 @@ import {
   parseSignedData,
   passed,
   runCheck,
-  type SecurityObject,
   type SignedData,
   skipped,
 } from '@cardframe/pki';
@@ -16,17 +15,9 @@ import { type BiometricHeader, parseCbeff } from '../codecs/cbeff.js';
 import { type Chuid, chuidSignature, decodeChuid, decodeUuid } from '../codecs/chuid.js';
 import { dayOf, decoding } from '../codecs/container.js';
 import { parseSecurityContainer } from '../codecs/security-object.js';
-import {
-  CHUID,
-  type DataObject,
-  DISCOVERY,
-  FACE,
-  FINGERPRINTS,
-  OBJECTS,
-  PRINTED,
-  SECURITY_OBJECT,
-} from '../objects.js';
-import { checksOf, decode, type Evidence, readingOf } from './evidence.js';
+import { CHUID, type DataObject, FACE, FINGERPRINTS, OBJECTS, PRINTED, SECURITY_OBJECT } from '../objects.js';
+import { checksOf, decode, type Evidence } from './evidence.js';
+import { checkHash } from './hashes.js';
 import { checkIdentifiers, ENTRY_UUID, PIV_FASCN } from './identifiers.js';
 
 const SIGNED = [CHUID, FACE, FINGERPRINTS];
@@ -40,25 +31,6 @@ function checkPeriod(label: string, { validFrom, validTo }: BiometricHeader, at:
   if (!validFrom || !validTo) return failed(`The ${label} has no valid period of validity.`);
   if (at < validFrom) return failed(`The ${label} is not valid until ${dayOf(validFrom)}.`);
   return at <= validTo ? passed() : failed(`The ${label} expired on ${dayOf(validTo)}.`);
-}
-
-function checkHash(evidence: Evidence, object: DataObject, list: SecurityObject, group: number | undefined): Outcome {
-  const reading = readingOf(evidence, object);
-  const listed = group !== undefined && list.hashes.has(group);
-  if (reading.kind !== 'read') {
-    // Without a discovery object the default PIN policy holds, and issuers empty it to get that.
-    const removed = reading.kind === 'absent' && listed && object !== DISCOVERY;
-    if (removed) return failed(`${reading.reason} The security object lists one.`);
-    return reading.kind === 'faulty' ? failed(reading.reason) : skipped(reading.reason);
-  }
-  if (!listed) {
-    // SP 800-73-4 part 1 clause 3.1.7. The mapping is not signed, so a forger could take the entry out.
-    return (object === PRINTED ? failed : skipped)(`The security object has no hash of the ${object.label}.`);
-  }
-  // Issuers differ on whether an object's own tag is hashed with it.
-  const forms = object.tag > 0xffff ? [reading.bytes] : [reading.bytes, encodeTlv(object.tag, reading.bytes)];
-  if (forms.some((bytes) => list.checkHash(group, bytes).status === 'pass')) return passed();
-  return failed(`The hash of the ${object.label} is not the one in the security object.`);
 }
 
 /** Judges what the issuer signed, and notes the certificates that it meets. The CHUID goes first: it has the signer's. */
@@ -85,8 +57,12 @@ export class ContentChecks {
     });
   }
 
-  ofBiometric(object: DataObject): Check[] {
+  /** `listing` is what `ofSecurityObject` gave. */
+  ofBiometric(object: DataObject, listing: readonly Check[]): Check[] {
     const { id, label } = object;
+    const listedWithChuid = ['security-object-signature', 'chuid-hash', `${id}-hash`].every((wanted) =>
+      listing.some(({ name, status }) => name === wanted && status === 'pass'),
+    );
     const decoded = decode(this.evidence, object, (bytes) =>
       decoding(label, () => {
         const cbeff = parseCbeff(bytes);
@@ -100,7 +76,7 @@ export class ContentChecks {
         const fascn = signedData.signedOctets(PIV_FASCN);
         const uuid = decodeUuid(signedData.signedOctets(ENTRY_UUID));
         const fascns = [header.fascn.hex, ...(fascn ? [toHex(fascn)] : [])];
-        return checkIdentifiers(label, { fascns, uuids: uuid ? [uuid] : [] }, this.chuid);
+        return checkIdentifiers(label, { fascns, uuids: uuid ? [uuid] : [], listedWithChuid }, this.chuid);
       },
     });
   }
@@ -118,9 +94,7 @@ export class ContentChecks {
       }),
       ...[...hashed].map((object) =>
         runCheck(`${object.id}-hash`, () =>
-          value
-            ? checkHash(this.evidence, object, value.list, value.groups.get(object.container))
-            : { ...outcome, status: 'skipped' },
+          value ? checkHash(this.evidence, object, value) : { ...outcome, status: 'skipped' },
         ),
       ),
     ];

@@ -1,13 +1,15 @@
 import type { X509Certificate } from 'node:crypto';
 import { messageOf } from '@cardframe/core';
 import { type Check, type Crl, failed, type Outcome, runCheck, skipped } from '@cardframe/pki';
-import type { DataObject, PivSlot } from '../objects.js';
+import { CAPABILITIES, CHUID, type DataObject, FACE, FINGERPRINTS, type PivSlot, SECURITY_OBJECT } from '../objects.js';
 
-/** What came of asking for an object. `withheld` is by the rules; `faulty` is a refusal or damage. */
+/** What came of asking for an object. `withheld` is by the rules; `faulty` is damage, or the refusal of a mandatory object. */
 export type Reading =
   | { readonly kind: 'read'; readonly bytes: Uint8Array }
   | { readonly kind: 'absent' | 'withheld' | 'faulty'; readonly reason: string };
 
+/** SP 800-73-4 part 1 clause 3.1. The certificates of the authentication slots are mandatory too. */
+export const MANDATORY_CONTENT = [CAPABILITIES, CHUID, SECURITY_OBJECT, FACE, FINGERPRINTS];
 export const AUTHENTICATION_SLOTS = ['9a', '9e'] as const;
 export const OTHER_SLOTS = ['9c', '9d'] as const;
 

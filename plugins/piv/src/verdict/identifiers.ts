@@ -9,6 +9,8 @@ export interface Identifiers {
   readonly fascns: readonly string[];
   /** A certificate may carry the holder's UUID beside the card's, so one must be the CHUID's. */
   readonly uuids: readonly string[];
+  /** The issuer signed its hash together with the CHUID's, which ties the two where the FASC-N cannot. */
+  readonly listedWithChuid?: boolean;
 }
 
 /** SP 800-73-4 part 1 clause 3.4.1: every card from outside the federal government has this FASC-N prefix. */
@@ -18,11 +20,12 @@ function isPlaceholder({ fascn }: Chuid): boolean {
 }
 
 /** Whether an object was issued for the card that the CHUID names. */
-export function checkIdentifiers(label: string, { fascns, uuids }: Identifiers, chuid: Chuid | undefined): Outcome {
+export function checkIdentifiers(label: string, identifiers: Identifiers, chuid: Chuid | undefined): Outcome {
+  const { fascns, uuids, listedWithChuid = false } = identifiers;
   if (!chuid) return skipped('There is no CHUID to compare with.');
   const differs = (what: string) => failed(`The ${what} in the ${label} is not the one in the CHUID.`);
   if (fascns.some((fascn) => fascn !== chuid.fascn?.hex)) return differs('FASC-N');
   if (chuid.cardUuid && uuids.length > 0) return uuids.includes(chuid.cardUuid) ? passed() : differs('UUID');
-  if (fascns.length > 0 && !isPlaceholder(chuid)) return passed();
+  if (fascns.length > 0 && (listedWithChuid || !isPlaceholder(chuid))) return passed();
   return failed(`The ${label} has no FASC-N or UUID that ties it to this card.`);
 }

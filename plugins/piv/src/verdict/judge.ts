@@ -1,17 +1,17 @@
 import { type Check, failed, passed, runCheck, skipped, verdictOf } from '@cardframe/pki';
 import { decodeCertificate } from '../codecs/certificate.js';
-import {
-  CAPABILITIES,
-  certificateObject,
-  CHUID,
-  type DataObject,
-  FACE,
-  FINGERPRINTS,
-  SECURITY_OBJECT,
-} from '../objects.js';
+import { certificateObject, type DataObject, FACE, FINGERPRINTS } from '../objects.js';
 import { signerChecks, slotChecks } from './certificate-checks.js';
 import { ContentChecks } from './content-checks.js';
-import { AUTHENTICATION_SLOTS, decode, type Evidence, OTHER_SLOTS, type Policy, readingOf } from './evidence.js';
+import {
+  AUTHENTICATION_SLOTS,
+  decode,
+  type Evidence,
+  MANDATORY_CONTENT,
+  OTHER_SLOTS,
+  type Policy,
+  readingOf,
+} from './evidence.js';
 import type { PivVerdict } from './verifier.js';
 
 function presence(evidence: Evidence, object: DataObject, parse: (bytes: Uint8Array) => unknown = () => true): Check {
@@ -26,17 +26,17 @@ function presence(evidence: Evidence, object: DataObject, parse: (bytes: Uint8Ar
 
 export function judge(evidence: Evidence, policy: Policy): PivVerdict {
   const content = new ContentChecks(evidence, policy.at);
+  const ofChuid = content.ofChuid();
+  const listing = content.ofSecurityObject();
   const signed = [
-    ...content.ofChuid(),
-    ...content.ofSecurityObject(),
-    ...content.ofBiometric(FACE),
-    ...content.ofBiometric(FINGERPRINTS),
+    ...ofChuid,
+    ...listing,
+    ...[FACE, FINGERPRINTS].flatMap((each) => content.ofBiometric(each, listing)),
   ];
   const { chuid, signers, enclosed } = content;
   const authorities = { ...policy, intermediates: enclosed };
   const checks = [
-    // SP 800-73-4 part 1 clause 3.1.
-    ...[CAPABILITIES, CHUID, SECURITY_OBJECT, FACE, FINGERPRINTS].map((object) => presence(evidence, object)),
+    ...MANDATORY_CONTENT.map((object) => presence(evidence, object)),
     ...AUTHENTICATION_SLOTS.map((slot) => presence(evidence, certificateObject(slot), decodeCertificate)),
     ...signed,
     ...signerChecks(signers, authorities),
