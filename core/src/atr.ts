@@ -92,7 +92,11 @@ export function tryParseAtr(bytes: Uint8Array): Atr | undefined {
 
 /** PC/SC part 3, 3.1.3.2.3: a reader makes up `3B 8n 80 01` for a contactless card, which has no ATR of its own. */
 export function readerTypeOf(atr: Uint8Array): ReaderType {
-  if (!tryParseAtr(atr)) return 'unknown';
+  const parsed = tryParseAtr(atr);
+  if (!parsed) return 'unknown';
+  // Memory cards on an I2C or a 2- or 3-wire bus get a made-up ATR too.
+  const standard = parsed.storageCard?.standard ?? 0;
+  if (standard >= 0x0d && standard <= 0x10) return 'contact';
   const madeUp = atr[0] === 0x3b && readUint(atr, 1) >> 4 === 8 && atr[2] === 0x80 && atr[3] === 0x01;
   return madeUp ? 'contactless' : 'contact';
 }

@@ -125,6 +125,11 @@ describe('ATRs', () => {
     assert.deepEqual(types, ['contact', 'contact', 'contactless', 'unknown', 'unknown']);
   });
 
+  it('takes a memory card with contacts for what it is, though its ATR is made up', () => {
+    assert.equal(readerTypeOf(fromHex('3B8F8001804F0CA0000003060F00000000000067')), 'contact');
+    assert.equal(readerTypeOf(fromHex('3B8F8001804F0CA0000003060300030000000068')), 'contactless');
+  });
+
   it('refuses what is no ATR', () => {
     for (const hex of ['', '3B', '0000', '3B0243', '3BF0', `3B00${'00'.repeat(32)}`]) {
       assert.throws(() => parseAtr(fromHex(hex)), BAD);
