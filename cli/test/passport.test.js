@@ -25,21 +25,21 @@ describe('cardframe passport read', () => {
 
   it('gives the holder and the checks as JSON', async () => {
     const { status, stdout, stderr } = await read([...PRINTED, '--json']);
-    const { documentNumber, surname, givenNames, valid, checks } = JSON.parse(stdout);
+    const { documentNumber, surname, givenNames, signer, valid, checks } = JSON.parse(stdout);
     assert.deepEqual([status, stderr], [0, '']);
     assert.deepEqual([documentNumber, surname, givenNames, valid], ['L898902C3', 'ERIKSSON', 'ANNA MARIA', false]);
+    assert.equal(signer, 'C=UT, O=Cardframe test documents, CN=Test document signer');
     assert.equal(checks.find(({ name }) => name === 'sod-chain').status, 'skipped');
   });
 
-  it('takes the CAN and a trust anchor, and saves the face once', async () => {
+  it('takes the CAN and a trust anchor, and saves the face over an older file', async () => {
     const photo = join(temporaryFolder(), 'face.jpg');
+    writeFileSync(photo, 'older');
     const args = ['--trust', csca, '--groups', '1', '--photo', photo];
     const { status, stdout } = await read(args, { env: { CARDFRAME_CAN: '123456' } });
     assert.equal(status, 0);
     assert.match(stdout, /Surname +ERIKSSON\n[^]*pass +sod-chain\n[^]*The data and the chip are genuine/);
     assert.match(readFileSync(photo).toString('hex'), /^ffd8.*ffd9$/);
-    const again = await read([...args, '--can', '123456']);
-    assert.deepEqual([again.status, /exists already/.test(again.stderr)], [1, true]);
   });
 
   it('exits with 1 when the document is not valid under --trust', async () => {

@@ -15,7 +15,7 @@ export const passport: CardKind = {
       .option('--expiry <yymmdd>', 'the date of expiry')
       .option('--can <digits>', 'the card access number, in place of those three; or set CARDFRAME_CAN')
       .option('--groups <numbers>', 'the data groups to read, such as 1,2', parseGroups)
-      .option('--photo <file>', 'save the face to this new file')
+      .option('--photo <file>', 'save the face to this file')
       .option(
         '--trust <file>',
         'CSCA certificates; with them, exit 1 unless the document is valid; repeatable',

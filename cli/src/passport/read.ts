@@ -1,11 +1,9 @@
-import { existsSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
 import { checkPassportAccess } from '@cardframe/passport';
-import { CardframeError, Passport, type PassportAccess, type PassportData, toCardframeError } from '@cardframe/sdk';
+import { CardframeError, Passport, type PassportAccess, type PassportData } from '@cardframe/sdk';
 import { InvalidArgumentError } from 'commander';
 import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
-import { parseFiles } from '../piv/files.js';
+import { parseFiles, writeOutput } from '../piv/files.js';
 import { describePassport, printPassport } from './report.js';
 
 interface ReadOptions {
@@ -20,6 +18,8 @@ interface ReadOptions {
   readonly at?: Date;
   readonly challenge: boolean;
 }
+
+const OWNER_ONLY = 0o600;
 
 export function parseGroups(text: string): number[] {
   const numbers = text.split(',').map((each) => /^(?:DG)?([1-9]|1[0-6])$/i.exec(each.trim())?.[1]);
@@ -41,9 +41,7 @@ async function savePhoto(context: Context, path: string, { faces: [face], checks
     const why = checks.find(({ name }) => name === 'dg2')?.reason ?? '';
     throw new CardframeError('FILE_NOT_FOUND', `There is no face to save. ${why}`);
   }
-  await writeFile(path, face.image, { flag: 'wx', mode: 0o600 }).catch((error: unknown) => {
-    throw toCardframeError(error, 'IO_FAILED', `Cannot write ${path}`);
-  });
+  await writeOutput(path, face.image, OWNER_ONLY);
   const suffix = face.mediaType.slice('image/'.length);
   const fitting = path.toLowerCase().replace(/jpg$/, 'jpeg').endsWith(`.${suffix}`);
   context.notify(
@@ -58,9 +56,6 @@ export async function passportRead(context: Context, options: ReadOptions): Prom
   const { readCertificates, readCrls } = await import('@cardframe/pki');
   const trust = await parseFiles(options.trust ?? [], readCertificates);
   const crls = await parseFiles(options.crl ?? [], readCrls);
-  if (photo !== undefined && existsSync(photo)) {
-    throw new CardframeError('IO_FAILED', `${photo} exists already. Remove it, or choose another name.`);
-  }
   const groups = options.groups && [...options.groups, ...(photo === undefined ? [] : [2])];
 
   const card = await chooseCard(context, Passport);

@@ -9,6 +9,7 @@ function withoutBytes(details: object | undefined) {
 
 export function describePassport(data: PassportData): Record<string, unknown> {
   const { mrz, protocol, valid, checks } = data;
+  const subject = data.sod?.signer?.subject;
   const { lines = null, ...fields } = mrz ?? { documentNumber: null, surname: null, givenNames: null };
   return {
     ...fields,
@@ -16,7 +17,7 @@ export function describePassport(data: PassportData): Record<string, unknown> {
     personalDetails: withoutBytes(data.personalDetails),
     documentDetails: withoutBytes(data.documentDetails),
     faces: data.faces.map(({ image: { length }, ...face }) => ({ ...face, bytes: length })),
-    signer: data.sod?.signer?.subject ?? null,
+    signer: subject?.replaceAll('\n', ', ') ?? null,
     ...{ protocol, valid, checks },
   };
 }
