@@ -1,7 +1,8 @@
 import { CardframeError, type Random } from '@cardframe/core';
 import { parseSecurityObject, type SecurityObject } from '@cardframe/pki';
+import type { OpenChip } from './access/open.js';
 import { challengeChip, type SignedChallenge } from './challenge.js';
-import { type ChipFile, dataGroup, EF_COM, EF_SOD, FileReader, type OpenedFile, type Sender } from './files.js';
+import { type ChipFile, dataGroup, EF_COM, EF_SOD, FileReader, type OpenedFile } from './files.js';
 import { type CommonData, decodeCom } from './lds/groups.js';
 import { contentOf } from './lds/template.js';
 import { decodePart, type Part, partOf } from './part.js';
@@ -41,8 +42,8 @@ async function openGroups(reader: FileReader, listed: ReadonlySet<number> | unde
   return opened;
 }
 
-export async function collect(channel: Sender, wishes: Wishes, random: Random): Promise<Collected> {
-  const reader = new FileReader(channel);
+export async function collect(chip: OpenChip, wishes: Wishes, random: Random): Promise<Collected> {
+  const reader = new FileReader(chip.channel);
   const files: Record<string, Uint8Array> = {};
   const keep = async ({ name }: ChipFile, reading: Promise<Uint8Array>) => {
     const part = await partOf(reading);
@@ -69,5 +70,5 @@ export async function collect(channel: Sender, wishes: Wishes, random: Random): 
   report(0);
 
   const dg15 = wishes.challenge === false ? undefined : groups.get(15)?.value;
-  return { com, sod, groups, files, proof: dg15 && (await partOf(challengeChip(channel, dg15, random))) };
+  return { com, sod, groups, files, proof: dg15 && (await partOf(challengeChip(chip, dg15, random))) };
 }

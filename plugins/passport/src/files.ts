@@ -26,11 +26,17 @@ export interface ChipFile {
 export const EF_COM: ChipFile = { name: 'EF.COM', id: 0x011e };
 export const EF_SOD: ChipFile = { name: 'EF.SOD', id: 0x011d };
 export const EF_CARD_ACCESS: ChipFile = { name: 'EF.CardAccess', id: 0x011c };
+export const EF_DIR: ChipFile = { name: 'EF.DIR', id: 0x2f00 };
 export const dataGroup = (number: number): ChipFile => ({ name: `DG${number}`, id: 0x0100 + number });
 
 const select = (p1: number, data?: Uint8Array): Command => ({ cla: 0, ins: Ins.SELECT, p1, p2: 0x0c, data });
 
-export const selectApplication = (channel: Sender) => channel.transmit(select(0x04, fromHex('A0000002471001')));
+export const AID = 'A0000002471001';
+
+export const selectApplication = (channel: Sender) => channel.transmit(select(0x04, fromHex(AID)));
+
+export const selectFile = (channel: Sender, { id }: ChipFile) =>
+  channel.transmit(select(0x02, Uint8Array.from(uint16(id))));
 
 /** The first plain command after a secure session only ends that session, and is refused. */
 export async function outsideSession(send: () => Promise<Response>): Promise<Response> {
@@ -45,7 +51,7 @@ export async function selectMasterFile(channel: Sender): Promise<boolean> {
 }
 
 // The most that fits a short response under either cipher, with padding, status and MAC.
-export const LONGEST_READ = 223;
+const LONGEST_READ = 223;
 const SHORTEST_READ = 16;
 const LAST_EVEN_OFFSET = 0x7fff;
 const END_OF_FILE = 0x6282;
@@ -131,10 +137,11 @@ export class FileReader {
     return command.data && data.length > 0 ? contentOf(data, 0x53) : data;
   }
 
-  async #select({ id, name }: ChipFile): Promise<void> {
+  async #select(file: ChipFile): Promise<void> {
+    const { id, name } = file;
     if (this.#selected === id) return;
     this.#selected = undefined;
-    const { sw } = await this.channel.transmit(select(0x02, Uint8Array.from(uint16(id))));
+    const { sw } = await selectFile(this.channel, file);
     if (sw === 0x6a82) throw new CardframeError('FILE_NOT_FOUND', `The chip has no ${name}.`, { sw });
     if (sw !== 0x9000) throw refusal(sw, `select ${name}`);
     this.#selected = id;

@@ -8,26 +8,49 @@ import {
   Ins,
   offer,
   readUint,
+  toHex,
 } from '@cardframe/core';
 import { readPaceInfos } from './access/card-access.js';
-import { EF_CARD_ACCESS, EF_COM, FileReader, outsideSession, selectApplication, selectMasterFile } from './files.js';
+import {
+  AID,
+  EF_CARD_ACCESS,
+  EF_COM,
+  EF_DIR,
+  FileReader,
+  outsideSession,
+  selectApplication,
+  selectFile,
+  selectMasterFile,
+} from './files.js';
 import type { PaceInfo } from './lds/security-infos.js';
 import { partOf } from './part.js';
 import { Passport } from './passport.js';
 
 const NEEDS_PACE_FIRST = [0x6982, 0x6985, 0x6986];
+const UNKNOWN_COMMAND = [0x6d00, 0x6e00];
+const COM_TAG = 0x60;
 
-/** Such a card has agreed to the passport's AID too. A passport refuses to show EF.COM, or has bytes in it. */
+/** Such a card has agreed to the passport's AID too. A passport refuses to show EF.COM, or shows its tag. */
 async function agreesToAnything(channel: Channel): Promise<boolean> {
-  const { error } = await partOf(new FileReader(channel).open(EF_COM));
-  return error?.code === 'BAD_DATA';
+  const { value, error } = await partOf(new FileReader(channel).open(EF_COM));
+  return error ? error.code === 'BAD_DATA' || UNKNOWN_COMMAND.includes(error.sw ?? 0) : value.head[0] !== COM_TAG;
+}
+
+/**
+ * Health and signature cards have PACE too. Since a passport may deny its application before PACE, that alone tells
+ * nothing; but if it has an EF.DIR, that lists the application.
+ */
+async function hasOnlyOtherApplications(channel: Channel): Promise<boolean> {
+  if ((await selectFile(channel, EF_DIR)).sw !== 0x9000) return false;
+  const { data } = await channel.transmit({ cla: 0, ins: Ins.READ_BINARY, p1: 0, p2: 0, le: 256 });
+  return !toHex(data).includes(AID) && (await selectApplication(channel)).sw === 0x6a82;
 }
 
 /** For a passport, the ways of PACE that it was seen to offer. */
 async function findPassport({ channel, readerType }: DetectionContext): Promise<PaceInfo[] | undefined> {
   // EF.CardAccess comes first: not every chip can return to the master file, or admits to its application before PACE.
   const offers = readerType === 'contact' ? [] : await readPaceInfos(channel);
-  if (offers.length > 0) return offers;
+  if (offers.length > 0) return (await hasOnlyOtherApplications(channel)) ? undefined : offers;
   const { sw } = await outsideSession(() => selectApplication(channel));
   if (sw === 0x9000) return (await agreesToAnything(channel)) ? undefined : [];
   if (!NEEDS_PACE_FIRST.includes(sw)) return undefined;

@@ -1,7 +1,7 @@
 import { CardframeError, type Services, type Session } from '@cardframe/core';
 import { readCertificates, readCrls } from '@cardframe/pki';
-import { openChip } from './access/open.js';
 import { toPassword } from './access/password.js';
+import { openChip } from './access/session.js';
 import { collect } from './collect.js';
 import { judge, type Policy } from './judge.js';
 import type { PaceInfo } from './lds/security-infos.js';
@@ -41,8 +41,8 @@ export async function readPassport({ session, services, offers }: Chip, given: u
   const policy = toPolicy(options, services);
   const { protocol, collected } = await session.run(
     async (plain) => {
-      const { channel, protocol } = await openChip(plain, offers, password, services.random);
-      return { protocol, collected: await collect(channel, options, services.random) };
+      const chip = await openChip({ plain, known: offers, password, random: services.random });
+      return { protocol: chip.protocol, collected: await collect(chip, options, services.random) };
     },
     { signal: options.signal, timeoutMs: options.timeoutMs },
   );

@@ -27,6 +27,27 @@ describe('passport detection', () => {
     });
   }
 
+  it('passes over a card that agrees to any SELECT, whatever it then reads', async () => {
+    for (const answer of ['6D00', '010203049000']) {
+      const card = tapped(passportCard(), ({ ins }) => (ins === 0xa4 ? '9000' : answer));
+      assert.deepEqual(await detect(card), []);
+    }
+  });
+
+  it('tells another card with PACE from a passport that denies its application', async () => {
+    const withDirectory = (directory) => {
+      let inDirectory = false;
+      return tapped(passportCard(), ({ ins, p1 }, _, hex) => {
+        if (ins === 0xa4) inDirectory = hex.endsWith('2F00');
+        if (inDirectory) return ins === 0xa4 ? '9000' : directory;
+        return p1 === 4 ? '6A82' : undefined;
+      });
+    };
+    assert.deepEqual(await detect(withDirectory('61084F06D276000001029000')), []);
+    assert.deepEqual(await detect(withDirectory('6981')), []);
+    assert.deepEqual(await detect(withDirectory('61094F07A00000024710019000')), ['passport']);
+  });
+
   it('costs another card one command, or two without contacts', async () => {
     const cards = [scriptedCard(() => '6A82'), scriptedCard(() => '6A82', '3B80800101')];
     for (const card of cards) await detect(card);
@@ -204,6 +225,8 @@ describe('a chip that cheats', () => {
     'no MAC': (answer) => concatBytes(answer.subarray(0, -12), [0x90, 0]),
     'a bare 9000': () => '9000',
     'a bare 6988': () => '6988',
+    'a bare 6982': () => '6982',
+    'a bare 6A82': () => '6A82',
     'an earlier answer': (_, earlier) => earlier,
   })) {
     it(`ends the channel with ${name}, and the next read opens a new one`, async () => {

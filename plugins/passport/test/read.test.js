@@ -73,28 +73,6 @@ describe('reading a passport', () => {
     });
   }
 
-  it('reads a chip that reports a missing file without a MAC', async () => {
-    const chip = tapped(passportCard({ tamper: { 'EF.COM': null } }), (_, answer) => {
-      const bytes = answer();
-      return bytes.at(-2) === 0x6a ? bytes.subarray(-2) : bytes;
-    });
-    assert.deepEqual(failures(await read(chip)), ['com']);
-  });
-
-  it('opens a new session when the chip drops one over a missing file', async () => {
-    for (const options of [{}, { pace: [] }]) {
-      const inner = passportCard({ ...options, tamper: { 'EF.SOD': null, DG2: null } });
-      const chip = tapped(inner, ({ cla }, answer) => {
-        const bytes = answer();
-        if (cla !== 0x0c || bytes.at(-2) !== 0x6a) return bytes;
-        inner.reset();
-        return '6A82';
-      });
-      const data = await read(chip);
-      assert.deepEqual([failures(data), data.mrz.surname], [['sod', 'dg2'], 'ERIKSSON']);
-    }
-  });
-
   it('ignores what lies behind the data in a file', async () => {
     const { files } = await read(passportCard());
     const data = await read(passportCard({ tamper: { DG1: concatBytes(files.DG1, new Uint8Array(99).fill(7)) } }));

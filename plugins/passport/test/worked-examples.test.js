@@ -120,7 +120,10 @@ describe("the BSI's worked example for Extended Access Control", () => {
   it('protects its first command with AES', async () => {
     const secret = fromHex('6E7D077CCD367C2EAA683F1E8EC534302E2D00B6ADAF8A87A6EDA78740F17606');
     const sent = [];
-    const transmit = secureMessaging(deriveKeys(CIPHERS['AES-128'], secret))(async (command) => {
+    const transmit = secureMessaging(
+      deriveKeys(CIPHERS['AES-128'], secret),
+      () => true,
+    )(async (command) => {
       sent.push(toHex(encodeCommand(command)));
       return { data: new Uint8Array(), sw: 0x6a82 };
     });

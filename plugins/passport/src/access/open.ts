@@ -1,4 +1,5 @@
-import { CardframeError, type Channel, formatStatus, hasCode, Ins, type Random } from '@cardframe/core';
+import { CardframeError, type Channel, formatStatus, hasCode, type Random } from '@cardframe/core';
+import type { SessionKeys } from '../crypto/ciphers.js';
 import { EF_COM, FileReader, refusal, type Sender, selectApplication, selectMasterFile } from '../files.js';
 import type { PaceInfo } from '../lds/security-infos.js';
 import { CIPHER_NAMES } from '../pace-names.js';
@@ -7,12 +8,22 @@ import { performBac } from './bac.js';
 import { readPaceInfos } from './card-access.js';
 import { type PaceChoice, performPace } from './pace.js';
 import type { Password } from './password.js';
-import { secureMessaging } from './secure-messaging.js';
+import { type Believes, secureMessaging } from './secure-messaging.js';
 
 /** The passport application, selected and open. */
 export interface OpenChip {
   readonly channel: Sender;
   readonly protocol: 'PACE' | 'BAC' | 'none';
+  /** The most data that the answer to a short command can carry. */
+  readonly room: number;
+}
+
+export interface Opening {
+  readonly plain: Channel;
+  /** What detection found in EF.CardAccess. */
+  readonly known: readonly PaceInfo[];
+  readonly password: Password;
+  readonly random: Random;
 }
 
 const MOST_CHOICES = 8;
@@ -44,14 +55,15 @@ function noWayIn(offers: readonly PaceInfo[], { kind }: Password, sw?: number): 
 
 /**
  * The chip access procedure, Doc 9303 part 11 clause 4.2. The password is used once: another protocol is tried only
- * where the chip declined the one before at its start. `known` is what detection found in EF.CardAccess.
+ * where the chip declined the one before at its start.
  */
-async function authenticate(
-  plain: Channel,
-  known: readonly PaceInfo[],
-  password: Password,
-  random: Random,
-): Promise<OpenChip> {
+export async function authenticate({ plain, known, password, random }: Opening, believes: Believes): Promise<OpenChip> {
+  const secured = (protocol: 'PACE' | 'BAC', keys: SessionKeys): OpenChip => ({
+    protocol,
+    channel: plain.wrap(secureMessaging(keys, believes)),
+    room: keys.cipher.blockSize === 8 ? 231 : 223,
+  });
+
   // An applet without a master file keeps EF.CardAccess among its own files.
   if (!(await selectMasterFile(plain)) && known.length === 0) await selectApplication(plain);
   const offers = known.length > 0 ? known : await readPaceInfos(plain);
@@ -63,10 +75,10 @@ async function authenticate(
       ({ declined } = keys);
       continue;
     }
-    const channel = plain.wrap(secureMessaging(keys));
-    const { sw } = await selectApplication(channel);
+    const chip = secured('PACE', keys);
+    const { sw } = await selectApplication(chip.channel);
     if (sw !== 0x9000) throw refusal(sw, 'select the passport application');
-    return { channel, protocol: 'PACE' };
+    return chip;
   }
   if (password.kind === 'can') throw noWayIn(offers, password, declined);
 
@@ -79,25 +91,8 @@ async function authenticate(
     const message = `${error.message} If they are right, the chip takes only PACE, in a way that Cardframe does not speak.`;
     throw new CardframeError(error.code, message, { sw: error.sw });
   });
-  if (!('declined' in keys)) return { channel: plain.wrap(secureMessaging(keys)), protocol: 'BAC' };
+  if (!('declined' in keys)) return secured('BAC', keys);
   // The first passports have no access control.
-  if ((await partOf(new FileReader(plain).open(EF_COM))).value) return { channel: plain, protocol: 'none' };
+  if ((await partOf(new FileReader(plain).open(EF_COM))).value) return { channel: plain, protocol: 'none', room: 256 };
   throw noWayIn(offers, password, declined ?? keys.declined);
-}
-
-/** Some chips drop the session when asked for a file that they lack. Then, and only then, a new one is opened. */
-export async function openChip(...how: Parameters<typeof authenticate>): Promise<OpenChip> {
-  let chip = await authenticate(...how);
-  let afterMissingFile = false;
-  const transmit: Sender['transmit'] = async (command) => {
-    const response = await chip.channel.transmit(command).catch(async (error: unknown) => {
-      const dropped = afterMissingFile && hasCode(error, 'SECURE_CHANNEL_BROKEN') && error.sw !== undefined;
-      if (!dropped) throw error;
-      chip = await authenticate(...how);
-      return chip.channel.transmit(command);
-    });
-    afterMissingFile = command.ins === Ins.SELECT && response.sw === 0x6a82;
-    return response;
-  };
-  return { protocol: chip.protocol, channel: { transmit } };
 }

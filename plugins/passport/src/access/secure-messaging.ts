@@ -16,7 +16,6 @@ import { numberToBytesBE } from '@noble/curves/utils.js';
 import { MAC_LENGTH, pad, sameSecret, type SessionKeys, unpad } from '../crypto/ciphers.js';
 
 const WRONG_LENGTH = 0x6700;
-const FILE_NOT_FOUND = 0x6a82;
 
 function broken(reason: string, sw?: number): CardframeError {
   const message = `The secure channel has ended: ${reason}. Keep the document still on the reader, and read it again.`;
@@ -63,29 +62,15 @@ function unprotect({ cipher, encryption, mac }: SessionKeys, counter: Uint8Array
   return { data: opened, sw };
 }
 
+/** Whether to take a status that came without a MAC for the chip's answer to this command. */
+export type Believes = (command: Command, sw: number) => boolean;
+
 /** The layer for `channel.wrap`. After its first failure it sends nothing more. */
-export function secureMessaging(keys: SessionKeys): (next: Transmit) => Transmit {
+export function secureMessaging(keys: SessionKeys, believes?: Believes): (next: Transmit) => Transmit {
   const { blockSize } = keys.cipher;
   let { counter } = keys;
   let failure: { readonly error: unknown } | undefined;
-  let doubted = false;
   const count = () => numberToBytesBE(BigInt.asUintN(8 * blockSize, ++counter), blockSize);
-
-  /** Some chips refuse without a MAC and go on. Only a refusal is believed, and a run of them means the chip has left. */
-  function bareRefusal(sent: Command, response: Response): Response {
-    const { sw } = response;
-    if (sw === WRONG_LENGTH && sent.extended) {
-      // A chip without extended length never opened the command, and so did not count it.
-      counter -= 2n;
-      return response;
-    }
-    const refuses = sw >= 0x6400 && sw < 0x7000 && ![0x6882, 0x6987, 0x6988].includes(sw);
-    if (!refuses || (doubted && sw !== FILE_NOT_FOUND)) {
-      throw broken(`the chip answered ${formatStatus(sw)} (${describeStatus(sw)}) without a MAC`, sw);
-    }
-    doubted = true;
-    return response;
-  }
 
   return (next) => async (command) => {
     if (failure) throw failure.error;
@@ -93,9 +78,14 @@ export function secureMessaging(keys: SessionKeys): (next: Transmit) => Transmit
       const sent = protect(keys, count(), command);
       const response = await next(sent);
       const answered = count();
-      if (response.data.length === 0) return bareRefusal(sent, response);
-      doubted = false;
-      return unprotect(keys, answered, response);
+      const { data, sw } = response;
+      if (data.length > 0) return unprotect(keys, answered, response);
+      if (!believes?.(command, sw)) {
+        throw broken(`the chip answered ${formatStatus(sw)} (${describeStatus(sw)}) without a MAC`, sw);
+      }
+      // A chip without extended length never opened the command, and so did not count it.
+      if (sw === WRONG_LENGTH && sent.extended) counter -= 2n;
+      return response;
     } catch (error) {
       failure = { error };
       throw error;

@@ -10,7 +10,17 @@ import {
 } from '@cardframe/pki/issuing';
 import type { DocumentDetails, PersonalDetails } from '../lds/groups.js';
 import { EmulatedPassport } from './card.js';
-import * as lds from './encode.js';
+import {
+  encodeCom,
+  encodeDg1,
+  encodeDg2,
+  encodeDg11,
+  encodeDg12,
+  encodeMrz,
+  encodeSecurityInfos,
+  type Portrait,
+  type PrintedData,
+} from './encode.js';
 import { SAMPLE_FACE } from './sample-face.js';
 import { type ChipBehaviour, type PaceSuite, parsePassportState } from './state.js';
 
@@ -18,8 +28,8 @@ type FileName = 'EF.COM' | 'EF.SOD' | 'EF.CardAccess' | `DG${number}`;
 type Files = Readonly<Partial<Record<FileName, Uint8Array | null>>>;
 
 /** What is left out comes from the specimen of Doc 9303 part 4, on a chip with BAC, PACE and active authentication. */
-export interface PassportOptions extends Partial<lds.PrintedData>, ChipBehaviour {
-  readonly face?: lds.Portrait;
+export interface PassportCardOptions extends Partial<PrintedData>, ChipBehaviour {
+  readonly face?: Portrait;
   readonly personalDetails?: PersonalDetails;
   readonly documentDetails?: DocumentDetails;
   readonly bac?: boolean;
@@ -41,7 +51,7 @@ export interface PassportOptions extends Partial<lds.PrintedData>, ChipBehaviour
 
 export interface PassportCard extends StorableCard {
   /** The printed data that opens it. */
-  readonly access: Pick<lds.PrintedData, 'documentNumber' | 'dateOfBirth' | 'dateOfExpiry'>;
+  readonly access: Pick<PrintedData, 'documentNumber' | 'dateOfBirth' | 'dateOfExpiry'>;
   /** The certificate to trust, unless the signer was given. */
   readonly csca?: X509Certificate;
 }
@@ -50,7 +60,7 @@ export interface PassportCard extends StorableCard {
 const CONTACTLESS_ATR = '3B80800101';
 const FILE_IDS: Readonly<Record<string, string>> = { 'EF.COM': '011E', 'EF.SOD': '011D' };
 
-function printedData(options: PassportOptions): lds.PrintedData {
+function printedData(options: PassportCardOptions): PrintedData {
   const { format = 'TD3', documentCode = format === 'TD3' ? 'P' : 'I', issuingState = 'UTO' } = options;
   if (!['TD1', 'TD2', 'TD3'].includes(format)) {
     throw new CardframeError('INVALID_ARGUMENT', 'format: expected TD1, TD2 or TD3.');
@@ -73,7 +83,7 @@ function newAuthority(): { signer: Credential; csca?: X509Certificate } {
   };
 }
 
-function activeKey({ activeAuthentication = {} }: PassportOptions) {
+function activeKey({ activeAuthentication = {} }: PassportCardOptions) {
   if (!activeAuthentication) return undefined;
   const { key = 'P-256', hash = 'sha256' } = activeAuthentication;
   return { key: typeof key === 'string' ? generatePrivateKey(key, { explicitCurve: true }) : key, hash };
@@ -87,17 +97,17 @@ function fileIdOf(name: string): string {
 }
 
 /** Issues a document: builds its files, signs them, and puts them on an emulated chip. */
-export function passportCard(options: PassportOptions = {}): PassportCard {
+export function passportCard(options: PassportCardOptions = {}): PassportCard {
   const { pace = [{ cipher: 'AES-128', curve: 'brainpoolP256r1' }], personalDetails, documentDetails } = options;
   const printed = printedData(options);
-  const { zone, mrzInformation } = lds.encodeMrz(printed);
+  const { zone, mrzInformation } = encodeMrz(printed);
   const active = activeKey(options);
-  const infos = lds.encodeSecurityInfos(pace, active?.key.asymmetricKeyType === 'ec' ? active.hash : undefined);
+  const infos = encodeSecurityInfos(pace, active?.key.asymmetricKeyType === 'ec' ? active.hash : undefined);
   const built = {
-    1: lds.encodeDg1(zone),
-    2: lds.encodeDg2(options.face ?? { image: SAMPLE_FACE, width: 48, height: 64 }),
-    11: personalDetails && lds.encodeDg11(personalDetails),
-    12: documentDetails && lds.encodeDg12(documentDetails),
+    1: encodeDg1(zone),
+    2: encodeDg2(options.face ?? { image: SAMPLE_FACE, width: 48, height: 64 }),
+    11: personalDetails && encodeDg11(personalDetails),
+    12: documentDetails && encodeDg12(documentDetails),
     14: infos && encodeTlv(0x6e, infos),
     15: active && encodeTlv(0x6f, createPublicKey(active.key).export({ type: 'spki', format: 'der' })),
     ...options.groups,
@@ -105,8 +115,8 @@ export function passportCard(options: PassportOptions = {}): PassportCard {
   const groups = new Map(Object.entries(built).flatMap(([number, file]) => (file ? [[Number(number), file]] : [])));
   const { signer, csca } = options.signer ? { signer: options.signer, csca: undefined } : newAuthority();
   const { 'EF.CardAccess': cardAccess, ...files }: Files = {
-    'EF.CardAccess': lds.encodeSecurityInfos(pace),
-    'EF.COM': lds.encodeCom([...groups.keys()]),
+    'EF.CardAccess': encodeSecurityInfos(pace),
+    'EF.COM': encodeCom([...groups.keys()]),
     'EF.SOD': encodeTlv(0x77, signSecurityObject({ signer, groups })),
     ...Object.fromEntries([...groups].map(([number, file]) => [`DG${number}`, file])),
     ...options.tamper,

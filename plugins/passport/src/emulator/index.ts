@@ -2,7 +2,7 @@ import type { Emulator, StorableCard } from '@cardframe/core';
 import { EmulatedPassport } from './card.js';
 import { parsePassportState } from './state.js';
 
-export { type PassportCard, passportCard, type PassportOptions } from './builder.js';
+export { type PassportCard, passportCard, type PassportCardOptions } from './builder.js';
 export type { PaceSuite, PassportState } from './state.js';
 
 /** Loads the card files whose emulator is `passport`. */
