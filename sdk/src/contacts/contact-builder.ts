@@ -22,7 +22,6 @@ export class ContactBuilder {
   }
 
   phone(written: string, label?: string): void {
-    if (!written.trim()) return;
     for (const part of splitNumbers(written)) {
       const number = parsePhoneNumber(part);
       if (number) this.#add(this.#phones, { number, ...(label && { label }) });

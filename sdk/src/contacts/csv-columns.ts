@@ -16,11 +16,12 @@ const anyWord = (pattern: string) => new RegExp(`(?:^| )(?:${pattern})(?: |$)`);
 
 const NAMES: readonly (readonly [NamePart, RegExp])[] = [
   ['full', whole('(?:full |display |contact )?name|anzeigename|nom complet|nombre completo|nome completo')],
-  ['given', whole('(?:first|given) ?name|first|forename|vorname|prenom|nombre|nome|voornaam')],
-  ['middle', whole('(?:middle|additional) ?name|weitere vornamen|deuxieme prenom|segundo nombre|secondo nome')],
+  ['given', whole('(?:first|given) ?name|first|forename|vorname|prenom|nombre|(?:primeiro )?nome|voornaam')],
+  ['middle', whole('(?:middle|additional) ?name|weitere vornamen|deuxieme prenom|segundo nombre|se(?:co|gu)ndo nome')],
+  ['middle', whole('middelste naam|tussenvoegsel')],
   ['family', whole('(?:last|family) ?name|last|surname|nachname|nom(?: de famille)?|apellidos?|cognome|sobrenome')],
   ['family', whole('(?:achter)?naam')],
-  ['suffix', whole('(?:name )?suffix')],
+  ['suffix', whole('(?:name )?suffixe?')],
   ['nickname', whole('second name|nick ?name|spitzname|surnom')],
   ['company', whole('company(?: name)?|organi[sz]ation(?: 1)?(?: name)?|firma|societe|empresa|societa|bedrijf')],
 ];
@@ -29,7 +30,8 @@ const GROUPS = whole('groups|group membership|labels|categories|category|kategor
 const EMAIL = anyWord('e ?mails?|mail(?= \\d|$)|adresse de messagerie|courriel|correo|posta elettronica|e ?mailadres');
 const PHONE = anyWord(
   '(?:tele|cell|mobile)?phones?|tel|mobile?|cell|cellular|fax|pager|isdn|callback|msisdn|telecopie|portable|' +
-    '(?:mobil|auto)?telefon(?:nummer|o|e)?|(?:mobiele )?telefoon(?:nummer)?|handy|movil|cellulare|celular',
+    '(?:mobil|auto|haupt|funk)?telefon(?:nummer|o|e)?|(?:auto|hoofd)?telefoon(?:nummer)?|handy|movil|cellulare|' +
+    'celular|telemovel|^(?:ruckmeldung|rnis|recepteur de radiomessagerie)$',
 );
 const BARE_NUMBER = whole('(?:(?:contact|home|work|business|office) )?(?:numbers?|nummer|numero)(?: \\d+)?|contact no');
 const LABEL = /(?: (?:label|type|typ))$/;
@@ -39,10 +41,11 @@ const ABOUT = anyWord(
 );
 const TYPES: readonly (readonly [string, RegExp])[] = [
   ['fax', /fax|telecopie/],
-  ['pager', /pager/],
-  ['cell', /mobi|cell|celular|handy|movil|portable/],
+  ['pager', /pager|radiomessagerie/],
+  ['assistant', /ass?ist[ae]nt/],
+  ['cell', /mobi|cell|celular|handy|movil|movel|portable/],
   ['car', /\bcar\b|auto|voiture/],
-  ['main', /main|primary|princip|haupt/],
+  ['main', /main|primary|princip|haupt|hoofd/],
   ['home', /home|privat|domicile|particular|casa|thuis/],
   ['work', /work|business|office|geschaftlich|bureau|trabajo|ufficio|werk/],
 ];
@@ -90,13 +93,24 @@ export function columnsOf(headings: readonly string[]): (Column | undefined)[] {
     const named = has('full') || has('given') || has('family');
     columns[contact] = named ? { role: 'phone', key: 'contact' } : { role: 'name', part: 'full' };
   }
+  // "Home, Work, Mobile".
+  for (const kind of at('mobile') >= 0 || at('cell') >= 0 ? ['home', 'work'] : [])
+    if (at(kind) >= 0) columns[at(kind)] = { role: 'phone', key: kind, label: labelOfTypes([kind]) };
   return columns;
 }
 
-/** The positions of the columns as they are read: "Phone" comes before "Phone 2", wherever it stands. */
-export function readingOrder(headings: readonly string[]): number[] {
+/**
+ * The positions of the columns as they are read: "Phone" comes before "Phone 2", wherever it stands. Outlook starts with
+ * the assistant and the fax, but a phone dials the first number, so those go last.
+ */
+export function readingOrder(headings: readonly string[], columns: readonly (Column | undefined)[]): number[] {
+  const aside = columns.map((column) =>
+    Number(column?.role === 'phone' && /Fax|Pager|Assistant/.test(column.label ?? '')),
+  );
   const stems = headings.map((heading) => heading.toLowerCase().replace(/[\d\s]+/g, ''));
   const stemAt = stems.map((stem) => stems.indexOf(stem));
   const rank = (index: number) => Number(/\d{1,4}/.exec(headings[index] ?? '')?.[0] ?? 1);
-  return [...headings.keys()].sort((a, b) => (stemAt[a] ?? 0) - (stemAt[b] ?? 0) || rank(a) - rank(b));
+  return [...headings.keys()].sort(
+    (a, b) => (aside[a] ?? 0) - (aside[b] ?? 0) || (stemAt[a] ?? 0) - (stemAt[b] ?? 0) || rank(a) - rank(b),
+  );
 }

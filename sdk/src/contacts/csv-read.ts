@@ -76,7 +76,12 @@ function findHeader(text: string): Header {
     (each) => !each.headings.some((cell, at) => each.columns[at] && /\d{4}/.test(cell)),
   );
   const [first] = candidates;
-  const header = headers.find((each) => has(each, 'name') && has(each, 'phone', 'email'));
+  const complete = headers.filter((each) => has(each, 'name') && has(each, 'phone', 'email'));
+  // A title can read like headings too, but then fuller ones come next.
+  const header = complete.find((each, at) => {
+    const next = candidates[candidates.indexOf(each) + 1];
+    return !next || next !== complete[at + 1] || known(next) <= known(each);
+  });
   if (header) return header;
   if (first && has(first, 'name', 'phone') && known(first) === first.headings.filter(Boolean).length) {
     const [, second] = candidates;
@@ -90,18 +95,20 @@ function findHeader(text: string): Header {
   );
 }
 
-function addPhones(contact: ContactBuilder, { text, exact }: Cell, label?: string): void {
-  for (const number of text.split(':::').map((part) => part.trim().replace(/^'/, ''))) {
+function addPhones(contact: ContactBuilder, { lines, exact }: Cell, label?: string): void {
+  for (const number of lines.flatMap((line) => line.split(':::')).map((part) => part.trim().replace(/^'(?=.)/, ''))) {
     if (/^[+-]?\d+(?:[.,]\d+)?E[+-]?\d+$/i.test(number))
       contact.damage(
         `a spreadsheet has rounded the number to ${quoted(number)}; format the column as text and retype it`,
       );
     else if (exact) contact.phone(number, label);
+    else if (/^#{3,}$/.test(number))
+      contact.damage(`a spreadsheet has saved ${quoted(number)} for the number; widen the column and save it again`);
     else if (/^(?:-\d+|\d{1,3}(?:,\d{3}){2,}(?:\.0+)?|\d{5,},0{1,2})$/.test(number))
       contact.damage(
         `a spreadsheet has taken ${quoted(number)} for an amount; put ' before it if it is meant as it is`,
       );
-    else contact.phone(number.replace(/^(\d{5,})\.0{1,2}$/, '$1'), label);
+    else contact.phone(number.replace(/^(\d{5,}|\+\d{8,})\.0{1,2}$/, '$1'), label);
   }
 }
 
@@ -148,7 +155,7 @@ function fieldOf(column: Column | undefined): ContactField[] {
 export function readCsv(text: string): ContactFile {
   const header = findHeader(text);
   const { separator, skipped, offset, headings, columns } = header;
-  const order = readingOrder(headings);
+  const order = readingOrder(headings, columns);
   const fields = [...new Set(columns.flatMap(fieldOf))];
   const contacts: FileContact[] = [];
   const passedOver = new Set<string>();

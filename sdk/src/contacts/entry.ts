@@ -29,6 +29,8 @@ export interface Step {
 export class Wanted {
   readonly entries: Entry[];
   leftOut = false;
+  /** It lost a value because a pool that contacts share was used up. */
+  crowded = false;
   /** Shortened forms of its name that the card has already. */
   readonly aliases = new Set<string>();
   readonly adaptations: Adaptation[] = [];
@@ -89,6 +91,10 @@ const countsOf = ({ phones = [], emails = [], groups = [], secondName }: NewCont
 ];
 
 export const sizeOf = (contact: NewContact) => countsOf(contact).reduce((sum, count) => sum + count);
+
+/** So damaged that no file can stand for it. */
+export const isUnreadable = (contact: Contact) =>
+  contact.damaged !== undefined && !contact.name && contact.phones.length + contact.emails.length === 0;
 
 /** Whether the contact is left with fewer values of some kind. */
 export const loses = (before: NewContact, after: NewContact) =>

@@ -4,13 +4,14 @@ const KINDS: readonly (readonly [label: string, types: readonly string[]])[] = [
   ['Work Fax', ['work', 'fax']],
   ['Fax', ['fax']],
   ['Pager', ['pager']],
+  ['Assistant', ['assistant']],
   ['Mobile', ['cell']],
   ['Car', ['car']],
   ['Main', ['main']],
   ['Home', ['home']],
   ['Work', ['work']],
 ];
-const OTHER_KINDS = ['other', 'other fax', 'cell', 'iphone', 'assistant'];
+const OTHER_KINDS = ['other', 'other fax', 'cell', 'iphone', 'assistantphone', 'grand_central'];
 
 export const labelOfTypes = (types: readonly string[]) =>
   KINDS.find(([, needed]) => needed.every((type) => types.includes(type)))?.[0];

@@ -4,6 +4,7 @@ import {
   contentOf,
   type Entry,
   indexBy,
+  isUnreadable,
   keyOf,
   loses,
   numbersOf,
@@ -64,14 +65,15 @@ export class Matcher {
     return this.#merge(this.#withoutTwins([...distinct.values()]));
   }
 
-  /** Makes the book hold these entries alone. The contacts named in `spared` stay. */
+  /** Makes the book hold these entries alone. The contacts named in `spared` stay, and so do unreadable ones. */
   sync(entries: readonly Entry[], fields: readonly ContactField[], spared: readonly string[]): Step[] {
     const rest = this.#withoutTwins(entries);
     // What the file has of a damaged contact may be less than the card has.
     const merged = this.#merge(rest.filter(({ owner }) => owner.source.damaged));
     const sound = rest.filter(({ owner }) => !owner.source.damaged);
     const pairs = this.#pair(sound, spared);
-    for (const contact of this.#named(...spared)) this.#free.delete(contact);
+    for (const contact of [...this.#named(...spared), ...this.contacts.filter(isUnreadable)])
+      this.#free.delete(contact);
     const growth = ([entry, before]: [Entry, Contact]) => sizeOf(entry) - sizeOf(before);
     // Whatever frees room comes before whatever needs it.
     return [

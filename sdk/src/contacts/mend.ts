@@ -51,6 +51,7 @@ function tell(entry: Entry, field: keyof typeof NOUNS, problem: ChangeProblem, f
   const action = problem.reason === 'too-long' ? 'shortened' : 'changed';
   const outcome = to ? `${action} to ${quoted(to)}` : 'left out';
   const what = `the ${NOUNS[field]} ${quoted(from)} is ${outcome}, because ${why(problem)}`;
+  entry.owner.crowded ||= problem.reason === 'no-room';
   entry.owner.report(to ? action : 'left-out', field, what);
 }
 

@@ -1,7 +1,9 @@
-import { tidy } from './text.js';
+import { linesOf, tidy } from './text.js';
 
 const MOST_CHARACTERS = 4096;
 const FEWEST_DIGITS_OF_A_WHOLE_NUMBER = 7;
+// One comma before grouped digits starts a number; two are a pause. No number has two groups of eight digits.
+const BETWEEN_NUMBERS = /(?<![,;])[,;](?= |[+(]|\d+[-. ]\d)|\/| or | (?=\+)|(?<=\d{8}) (?=\d{8})/;
 // A plus leads the number, or the number inside a service code such as **21*+4912345#.
 const DIALLABLE = /^(?:\+|[*#][\d*#]*\+)?[\d*#,;?]+$/;
 // The zeros of the Arabic, Persian, Devanagari, Bengali and Thai digits.
@@ -12,7 +14,7 @@ function latinDigit(digit: string): string {
   return value === undefined ? digit : String(value);
 }
 
-/** RFC 3966 clause 3. */
+/** RFC 3966 clause 3, and the digits that RFC 2806 dials after the call is up. */
 function fromUri(uri: string): string {
   const unescaped = uri.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
   const parameter = (name: string) => new RegExp(`;${name}=([^;]*)`, 'i').exec(unescaped)?.[1];
@@ -21,7 +23,7 @@ function fromUri(uri: string): string {
   const extension = parameter('ext');
   // A trunk prefix or a service code is dialled as it stands.
   const prefix = context.startsWith('+') && /^[1-9].{4}/.test(number) ? context : '';
-  return prefix + number + (extension ? `,${extension}` : '');
+  return prefix + number + (extension ? `,${extension}` : '') + (parameter('postd') ?? '');
 }
 
 /** A number as people write it, in the form of `Phone.number`. Nothing, if it cannot be dialled. */
@@ -32,17 +34,19 @@ export function parsePhoneNumber(written: string): string | undefined {
     .replace(/\p{Nd}/gu, latinDigit);
   const number = (/^tel:/i.test(text) ? fromUri(text) : text)
     .replace(/\s/g, '')
-    .replace(/^(\(?\+\d{1,3}\)?-?)\(0\)/, '$1')
+    .replace(/^(\(?(?:\+|00)\d{1,3}\)?-?)\(0\)/, '$1')
     .replace(/[\p{Pd}\u2212\u00ad.()/[\]]/gu, '')
     .replace(/(?<=\d)[,;]?(?:extension|ext|x)[:=]?(?=\d+$)/i, ',')
     .replace(/(?<=[\d*#])[pw]+(?=[\d*#])/gi, (letters) => letters.replace(/p/gi, ',').replace(/w/gi, ';'));
   return DIALLABLE.test(number) ? number : undefined;
 }
 
-/** The numbers of a value that lists several. A comma or a slash inside one number does not split it. */
-export function splitNumbers(written: string): string[] {
-  const parts = written.split(/[,;] |[,;](?=\+)|[/\n]/);
+function splitLine(line: string): string[] {
+  const parts = line.split(BETWEEN_NUMBERS);
   const whole = (part: string) =>
     !/[*#=]/.test(part) && part.replace(/\D/g, '').length >= FEWEST_DIGITS_OF_A_WHOLE_NUMBER;
-  return parts.every(whole) ? parts : [written];
+  return parts.every(whole) ? parts : [line];
 }
+
+/** The numbers of a value that lists several. A comma or a slash inside one number does not split it. */
+export const splitNumbers = (written: string) => linesOf(written).flatMap(splitLine);

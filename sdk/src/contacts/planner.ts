@@ -1,6 +1,6 @@
 import { type BookSnapshot, CardframeError, type ChangeProblem, type ContactChange } from '@cardframe/core';
 import { adapt, byChange, entriesOf, mended, MOST_ROUNDS, reportOutcome } from './adapt.js';
-import { keyOf, type Step, Wanted } from './entry.js';
+import { isUnreadable, keyOf, type Step, Wanted } from './entry.js';
 import { Matcher } from './match.js';
 import { counted, listed } from './text.js';
 import type { Adaptation, ContactFile } from './types.js';
@@ -98,6 +98,16 @@ function repeats(all: readonly Wanted[]): string[] {
   });
 }
 
+function leftUndone(all: readonly Wanted[], steps: readonly Step[], { contacts }: BookSnapshot): string[] {
+  const unreadable = contacts.filter(isUnreadable).map(({ id }) => id);
+  // An old value keeps its room until the last contact that shares it has changed.
+  const mayFree = all.some(({ crowded }) => crowded) && steps.some(({ change }) => change.type === 'update');
+  return [
+    unreadable.length > 0 && `These entries cannot be read, so they stay until removed by id: ${listed(unreadable)}.`,
+    mayFree && 'These changes may free room for values that are left out. Sync again to store them.',
+  ].filter((note) => note !== false);
+}
+
 /** Works out the changes from one reading of the book. */
 export function planChanges(job: Job, book: BookSnapshot): Outcome {
   refuseHopeless(job.file, book);
@@ -122,7 +132,7 @@ export function planChanges(job: Job, book: BookSnapshot): Outcome {
       ...job.file.notes,
       ...(labels.length > 0 ? [`The card has no place for the kind of some numbers: ${listed(labels)}.`] : []),
       ...new Set(all.flatMap(({ notes }) => notes)),
-      ...(job.mode === 'import' ? repeats(all) : []),
+      ...(job.mode === 'import' ? repeats(all) : leftUndone(all, steps, book)),
     ],
   };
 }

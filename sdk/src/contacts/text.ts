@@ -14,6 +14,13 @@ export function tidy(text: string): string {
     .trim();
 }
 
+/** The lines that hold something, tidied. */
+export const linesOf = (text: string) =>
+  text
+    .split(/[\r\n]/)
+    .map(tidy)
+    .filter(Boolean);
+
 export const withoutAccents = (text: string) => text.normalize('NFKD').replace(/\p{M}/gu, '').normalize();
 
 export const quoted = (text: string) => `"${text.length > MOST_QUOTED ? `${text.slice(0, MOST_QUOTED)}…` : text}"`;

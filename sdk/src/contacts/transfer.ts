@@ -3,12 +3,20 @@ import { loses } from './entry.js';
 import { readContactFile } from './files.js';
 import type { Job, Outcome } from './planner.js';
 import { listed, quoted } from './text.js';
-import type { ContactReport, ContactSource, ImportContactsOptions, SyncContactsOptions } from './types.js';
+import type { ContactFile, ContactReport, ContactSource, ImportContactsOptions, SyncContactsOptions } from './types.js';
+
+const ALL_FIELDS = ['name', 'phone', 'label', 'email', 'secondName', 'group'] as const;
+
+const isFile = (source: unknown): source is ContactFile =>
+  typeof source === 'object' && source !== null && 'contacts' in source;
 
 async function fileOf(source: ContactSource, options: ImportContactsOptions): Promise<Job['file']> {
   if (typeof source === 'string') return readContactFile(source, options);
-  if ('contacts' in source) return source;
-  return { contacts: source, fields: ['name', 'phone', 'label', 'email', 'secondName', 'group'], notes: [] };
+  const file = isFile(source) ? source : { contacts: source, fields: ALL_FIELDS, notes: [] };
+  if (Array.isArray(file.contacts)) return file;
+  const message =
+    'The source must be a path, an array of contacts, or what parseContacts gives for the bytes of a file.';
+  throw new CardframeError('INVALID_ARGUMENT', message);
 }
 
 const deletes = ({ before, after }: PlannedChange) => before !== undefined && (!after || loses(before, after));

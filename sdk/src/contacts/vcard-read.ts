@@ -7,7 +7,9 @@ import type { ContactFile, FileContact } from './types.js';
 import { carried, type ContentLine, contentLines, EXACT, parseProperty, type Property } from './vcard-lines.js';
 
 const KINDS = ['KIND', 'X-ADDRESSBOOKSERVER-KIND'];
-const READ = ['VERSION', 'FN', 'N', 'ORG', 'NICKNAME', 'TEL', 'EMAIL', 'CATEGORIES', 'X-ABLABEL', ...KINDS];
+// Outlook keeps the numbers of an assistant, a switchboard and the like in a property of its own.
+const NUMBERS = ['TEL', 'X-MS-TEL'];
+const READ = ['VERSION', 'FN', 'N', 'ORG', 'NICKNAME', ...NUMBERS, 'EMAIL', 'CATEGORIES', 'X-ABLABEL', ...KINDS];
 /** What a person would miss, of what no address book here has a field for. */
 const PASSED_OVER = new Map(
   Object.entries({
@@ -57,8 +59,9 @@ function readCard(lines: readonly ContentLine[], place: string, decoder: FileDec
   });
   // RFC 6350 clause 3.4. In vCard 2.1, \n is no line break.
   const old = properties.some(({ name, value }) => name === 'VERSION' && value.includes('2.1'));
-  const plain = (value = '') =>
-    tidy(value.replace(old ? /\\([\\;,:])/g : /\\([\\;,:"nN])/g, (_, next: string) => next.replace(/n/i, '\n')));
+  const unescaped = (value: string) =>
+    value.replace(old ? /\\([\\;,:])/g : /\\([\\;,:"nN])/g, (_, next: string) => next.replace(/n/i, '\n'));
+  const plain = (value = '') => tidy(unescaped(value));
   const text = (property: Property) => exactText(property, plain(property.value)) ?? plain(property.value);
   if (properties.some(({ name, value }) => KINDS.includes(name) && /^group$/i.test(value.trim()))) return undefined;
 
@@ -73,9 +76,9 @@ function readCard(lines: readonly ContentLine[], place: string, decoder: FileDec
       const parts = split(value, ';').map((part) => split(part, ',').map(plain).filter(Boolean).join(' '));
       for (const [index, part] of (['family', 'given', 'middle', undefined, 'suffix'] as const).entries())
         if (part) contact.name(part, parts[index]);
-    } else if (name === 'TEL') {
+    } else if (NUMBERS.includes(name)) {
       const label = group && properties.find((other) => other.group === group && other.name === 'X-ABLABEL');
-      contact.phone(plain(value), label ? fromApple(text(label)) : labelOfParameters(property));
+      contact.phone(unescaped(value), label ? fromApple(text(label)) : labelOfParameters(property));
     } else if (name === 'CATEGORIES') {
       const exact = exactText(property, plain(value));
       if (exact) contact.group(exact);

@@ -30,7 +30,8 @@ function textLine(head: string, text: string, exact = tidy(text) !== text): stri
 }
 
 function phoneLines({ number, label }: Phone, index: number): string[] {
-  const types = label ? typesOfLabel(label) : undefined;
+  // Only Outlook's own property has a type for an assistant.
+  const types = label && !/^assistant$/i.test(label) ? typesOfLabel(label) : undefined;
   const line = `TEL${types ? `;TYPE=${types.join(',').toUpperCase()}` : ''}:${escaped(number)}`;
   if (!label || (types && labelOfTypes(types) === label)) return [line];
   // vCard has no free labels. This is how Apple and Google write them.

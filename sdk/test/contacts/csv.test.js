@@ -22,6 +22,9 @@ describe('reading CSV', () => {
     'with colour codes': CLEAN.replace('Bob', '\x1b[32mBob\x1b[0m'),
     'with CR alone': CLEAN.replaceAll('\n', ''),
     'with padding': CLEAN.replace(/,(?! )/g, ' , ').replace('" ,', '",'),
+    'with padding after quotation marks': CLEAN.replace('",', '" ,'),
+    'with a title that reads like headings': `Contact,Phone list\n\n${CLEAN}`,
+    'with a number saved as a decimal': CLEAN.replace('0100', '0100.0'),
     'with other headings': CLEAN.replace('Name,Phone,Email', ' FULL_NAME ,phoneNumber,E-Mail Address'),
     'with numbers kept by a formula': CLEAN.replace('0555123', '"=""0555123"""'),
   };
@@ -63,11 +66,20 @@ describe('reading CSV', () => {
     it(`reads ${whose} columns`, async () => assert.deepEqual(await read(lines.join('\r\n')), [ANN]));
 
   it('reports a number that a spreadsheet has spoiled, with its row', async () => {
-    const rows = ['"A\nA",0555123', '', 'B,4.41E+11', 'C,"4,41E+11"', 'D,"5,551,234"', 'E,-1111', 'F,5551234.0'];
+    const rows = [
+      '"A\nA",0555123',
+      '',
+      'B,4.41E+11',
+      'C,"4,41E+11"',
+      'D,"5,551,234"',
+      'E,-1111',
+      'F,5551234.0',
+      'G,#####',
+    ];
     const { contacts } = await parseContacts(`My list\nName,Phone\n${rows.join('\n')}`);
-    assert.deepEqual(brief(contacts), ['A A|0555123', 'B', 'C', 'D', 'E', 'F|5551234']);
+    assert.deepEqual(brief(contacts), ['A A|0555123', 'B', 'C', 'D', 'E', 'F|5551234', 'G']);
     const places = contacts.filter(({ damaged }) => /spreadsheet/.test(damaged)).map(({ place }) => place);
-    assert.deepEqual(places, ['row 5', 'row 6', 'row 7', 'row 8']);
+    assert.deepEqual(places, ['row 5', 'row 6', 'row 7', 'row 8', 'row 10']);
     assert.match(contacts[1].damaged, /4\.41E\+11/);
   });
 
@@ -78,19 +90,54 @@ describe('reading CSV', () => {
       'Name,Last Name,Phone,Fax\nAnn Lee,Lee,1,2',
       'Vorname,Name,Telefon,Handy\nAnn,Lee,1,2',
       'First Name,Name,Tel.,Contact No.\nAnn,Ann Lee,1,2',
+      'Name,Home,Mobile\nAnn Lee,1,2',
+      'Primeiro nome,Sobrenome,Telefone,Telemóvel\nAnn,Lee,1,2',
       'Number,Contact,Phone,Phone Ext,Cell,Mail Stop\n7,Ann Lee,1,8,2,B9',
     ];
     for (const file of files) assert.deepEqual(brief(await read(file)), ['Ann Lee|1|2'], file);
   });
 
   it('tells several numbers in a cell from one with a pause', async () => {
-    const file = 'Name;Phone\nA;555-0100 / 555-0101\nB;555-0100, 555-0101\nC;5550100,1234567\nD;030/1234567';
+    const file =
+      'Name;Phone\nA;555-0100 / 555-0101\nB;555-0100, 555-0101\nC;5550100,1234567\nD;030/1234567\nE;555-0100,,123 4567';
     assert.deepEqual(brief(await read(file)), [
       'A|5550100|5550101',
       'B|5550100|5550101',
       'C|5550100,1234567',
       'D|0301234567',
+      'E|5550100,,1234567',
     ]);
+  });
+
+  it('never runs two numbers or addresses of a cell together', async () => {
+    const numbers = [
+      '"11\n22"',
+      '"555-0100,555-0101"',
+      '555-0100 or 555-0101',
+      '+1 555 0100 +1 555 0101',
+      '05550100 05550101',
+    ];
+    const rows = numbers.map((cell) => `A,${cell},"a@example.org\nmailto:b@example.org;"`);
+    assert.deepEqual(
+      brief(await read(['Name,Phone,Email', ...rows].join('\n'))),
+      ['11|22', '5550100|5550101', '5550100|5550101', '+15550100|+15550101', '05550100|05550101'].map(
+        (each) => `A|${each}|a@example.org|b@example.org`,
+      ),
+    );
+  });
+
+  it("reads every number of Outlook's in three languages, and puts the assistant and the fax last", async () => {
+    for (const headings of [
+      "Last Name,Assistant's Phone,Business Fax,Business Phone,ISDN,Mobile Phone,Pager,Primary Phone",
+      'Nachname,Telefon Assistent,Fax geschäftlich,Telefon geschäftlich,Rückmeldung,Mobiltelefon,Pager,Haupttelefon',
+      "Nom,Téléphone de l'assistant(e),Télécopie (bureau),Téléphone (bureau),RNIS,Tél. mobile,Récepteur de radiomessagerie,Téléphone principal",
+    ]) {
+      const [{ phones }] = await read(`${headings}\nLee,1,2,3,4,5,6,7`);
+      assert.deepEqual(
+        phones.map(({ number, label = '' }) => number + label),
+        ['3Work', '4', '5Mobile', '7Main', '1Assistant', '2Work Fax', '6Pager'],
+      );
+    }
   });
 
   it('keeps apostrophes and quotation marks that belong to a name', async () => {

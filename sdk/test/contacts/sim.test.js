@@ -114,6 +114,23 @@ for (const [kind, options] of Object.entries(CARDS)) {
       );
     });
 
+    it('come back with no write, whatever the names', async () => {
+      const names = ['=1+1', '+A', '-B', '@c', "'d", ' e', 'f ', ' ', '"G"', 'h,i;j', 'k\r\nl', '# m', 'Twin', 'Twin'];
+      const contacts = [...names.flatMap((name) => [person(name, '0555'), person(name)]), person('', '+1,2?')];
+      for (const name of ['book.vcf', 'book.csv']) {
+        const path = join(temporaryFolder(), name);
+        await onSim(newSim(), async ({ editor, book }) => {
+          await editor.apply(await editor.plan(contacts.map((contact) => ({ type: 'add', contact }))));
+          await exportContacts(book, path);
+          for (const job of [importContacts, syncContacts])
+            assert.equal((await job(editor, path, { strict: true })).writes, 0);
+        });
+        const copy = newSim();
+        await onSim(copy, ({ editor }) => syncContacts(editor, path));
+        assert.deepEqual(await listOf(copy), contacts);
+      }
+    });
+
     describe('from real programs', () => {
       needs(shared('vcard'));
 
@@ -135,3 +152,32 @@ for (const [kind, options] of Object.entries(CARDS)) {
     });
   });
 }
+
+describe('syncing a SIM', () => {
+  it('keeps a record that cannot be read, and a number that is text', async () => {
+    const records = { 1: '41FF0281F1', 3: '42FF03D04121' };
+    const file = { path: '3F00/7F10/6F3A', recordLength: 16, recordCount: 4, records, failures: { 2: '6581' } };
+    for (const name of ['book.vcf', 'book.csv']) {
+      await onSim(simCard({ generation: 'gsm', files: [file] }), async ({ editor, book }) => {
+        const path = join(temporaryFolder(), name);
+        assert.deepEqual(brief(await exportContacts(book, path)), ['A|1', '', 'B|AB']);
+        const { changes, notes } = await syncContacts(editor, path, yes);
+        assert.deepEqual(changes, []);
+        assert.match(notes.at(-1), /cannot be read.*: 2\./);
+      });
+    }
+  });
+
+  it('says when it has freed group names that a second run can use', () =>
+    onSim(simCard({ phonebook: true, capacity: 60 }), async ({ editor, book }) => {
+      const grouped = (prefix) =>
+        Array.from({ length: 60 }, (_, at) => ({ ...person(`P${at}`, `${at}`), groups: [prefix + (at % 5)] }));
+      await importContacts(
+        editor,
+        grouped('Old').map((each, at) => ({ ...each, groups: [`Old${at % 30}`] })),
+      );
+      assert.match((await syncContacts(editor, grouped('New'), yes)).notes.at(-1), /Sync again/);
+      assert.deepEqual((await syncContacts(editor, grouped('New'), yes)).notes, []);
+      assert.deepEqual((await book.list()).map(content), grouped('New'));
+    }));
+});

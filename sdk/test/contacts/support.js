@@ -31,6 +31,7 @@ const AWKWARD = [
     'My Contacts',
     'Mobile',
     'work',
+    'Assistant',
     'mailto:',
     '=0D',
     '%41',

@@ -122,6 +122,11 @@ describe('importContacts', () => {
     assert.match(adaptations[0].message, /"Cy" \(row 4\).*4\.41E\+11/);
   });
 
+  it('refuses bytes or a URL as its source', async () => {
+    for (const source of [Buffer.from('Name\nAnn'), new URL('file:///a.csv'), undefined])
+      await assert.rejects(importContacts(memoryBook().editor, source), { code: 'INVALID_ARGUMENT' });
+  });
+
   it('adds nothing to a card that the first import filled', async () => {
     const book = memoryBook({ total: 2 });
     await importContacts(book.editor, [person(LONG, '1', '2')]);

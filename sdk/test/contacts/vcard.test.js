@@ -57,6 +57,11 @@ describe('reading vCard', () => {
     assert.deepEqual(file.notes, ['These are not imported: notes.']);
   });
 
+  it("reads Outlook's own numbers, and numbers on several lines", async () => {
+    const [{ phones }] = await read(vcard('3.0', 'FN:Ann', 'TEL:1\\n2', 'X-MS-TEL;VOICE;ASSISTANT:3'));
+    assert.deepEqual(phones, [{ number: '1' }, { number: '2' }, { number: '3', label: 'Assistant' }]);
+  });
+
   const utf16 = (text) => Buffer.from(text, 'utf16le');
   const forms = {
     'a byte order mark before each card': `\ufeff${ANN}\ufeff${ANN}`,
@@ -95,6 +100,8 @@ describe('phone numbers as people write them', () => {
   const numbers = {
     '(905) 555-1234': '9055551234',
     '+44 (0)20 7946 0123': '+442079460123',
+    '0044 (0)20 7946 0123': '00442079460123',
+    'tel:+1-555-555-0100;postd=pp22': '+15555550100,,22',
     '030 / 123.456': '030123456',
     '\u202a+1 555\u2011555\u00a00100\u202c': '+15555550100',
     '＋８１ ３': '+813',
