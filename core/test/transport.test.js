@@ -52,6 +52,11 @@ describe('the transport', () => {
     });
   });
 
+  it('leaves a 6C xx that comes with data to the secure messaging layer', async () => {
+    const command = '0CB000000397010000';
+    assert.deepEqual(await exchange(command, ['99026C046C04']), { data: '99026C04', sw: 0x6c04, wire: [command] });
+  });
+
   it('neither alters nor repeats data without Le, or a PIN, after 6C xx', async () => {
     for (const command of ['00D6000002AABB', '00200080043132333400']) {
       assert.deepEqual(await exchange(command, () => '6C05'), { data: '', sw: 0x6c05, wire: [command] });

@@ -9,7 +9,8 @@ import type { Transmit } from './transmit.js';
 export const RESPONSE_LIMITS = { bytes: EXTENDED_LE, pieces: 1024, emptyPieces: 2 } as const;
 
 const hasMore = ({ sw }: Response) => sw >> 8 === 0x61 || sw >> 8 === 0x9f;
-const wantsOtherLe = ({ sw }: Response) => sw >> 8 === 0x6c;
+// With data, it is a protected answer, and only the secure messaging layer can send the command again.
+const wantsOtherLe = ({ data, sw }: Response) => sw >> 8 === 0x6c && data.length === 0;
 const lengthIn = ({ sw }: Response) => sw & 0xff || SHORT_LE;
 const endless = (what: string) => new CardframeError('BAD_RESPONSE', `The card ${what} without end. Insert it again.`);
 
