@@ -30,3 +30,7 @@ export function onLogicalChannel(cla: number, channel: number): number {
 export function transportClass(cla: number): number {
   return cla === READER_CLASS || isGsm(cla) ? cla : onLogicalChannel(0, logicalChannelOf(cla));
 }
+
+export function hasSecureMessaging(cla: number): boolean {
+  return cla !== READER_CLASS && (cla & (cla & 0x40 ? 0x20 : 0x0c)) !== 0;
+}

@@ -1,4 +1,4 @@
-import { transportClass } from '../apdu/class-byte.js';
+import { hasSecureMessaging, transportClass } from '../apdu/class-byte.js';
 import { type Command, EXTENDED_LE, SHORT_LE } from '../apdu/command.js';
 import { Ins, presentsPin } from '../apdu/instructions.js';
 import type { Response } from '../apdu/response.js';
@@ -9,14 +9,15 @@ import type { Transmit } from './transmit.js';
 export const RESPONSE_LIMITS = { bytes: EXTENDED_LE, pieces: 1024, emptyPieces: 2 } as const;
 
 const hasMore = ({ sw }: Response) => sw >> 8 === 0x61 || sw >> 8 === 0x9f;
-// With data, it is a protected answer, and only the secure messaging layer can send the command again.
-const wantsOtherLe = ({ data, sw }: Response) => sw >> 8 === 0x6c && data.length === 0;
+const wantsOtherLe = ({ sw }: Response) => sw >> 8 === 0x6c;
 const lengthIn = ({ sw }: Response) => sw & 0xff || SHORT_LE;
 const endless = (what: string) => new CardframeError('BAD_RESPONSE', `The card ${what} without end. Insert it again.`);
 
 /** Sends the command again with the Le that 6Cxx names. Data without Le is a write or a PIN, and is never repeated. */
 async function correctLe(next: Transmit, command: Command, response: Response): Promise<Response> {
   if (presentsPin(command) || (command.data?.length && command.le === undefined)) return response;
+  // A protected answer has used up the counter, so only the secure messaging layer can send the command again.
+  if (response.data.length > 0 && hasSecureMessaging(command.cla)) return response;
   const second = await next({ ...command, le: lengthIn(response) });
   if (wantsOtherLe(second)) throw endless('asks for another length (6Cxx)');
   return second;
