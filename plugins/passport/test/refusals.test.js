@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { generateKeyPairSync } from 'node:crypto';
 import { fromHex } from '@cardframe/core';
 import { passportCard } from '@cardframe/passport/emulator';
+import { ChipFiles } from '../dist/emulator/file-system.js';
 import { checkOf, failures, image, read, tapped } from './support.js';
 
 const handshakes = ({ commands }) => commands.filter((command) => /^00(82|86)/.test(command)).length;
@@ -79,5 +80,23 @@ describe('a passport that refuses without a MAC', () => {
     const options = { activeAuthentication: false, face: { image: image(5000) } };
     const alter = ({ ins, p1 }) => (ins === 0xb0 && p1 > 0x10 ? fromHex('6982') : undefined);
     await assert.rejects(read(refusingBare(options, { drops: true, alter })), { code: 'SECURE_CHANNEL_BROKEN' });
+  });
+});
+
+describe('a passport that says 6C40 under a MAC', () => {
+  // Only the chip has the session's keys, so the quirk must sit inside it.
+  const sound = ChipFiles.prototype.read;
+  before(() => {
+    ChipFiles.prototype.read = function (command, ...rest) {
+      return command.le > 0x40 ? { data: new Uint8Array(), sw: 0x6c40 } : sound.call(this, command, ...rest);
+    };
+  });
+  after(() => {
+    ChipFiles.prototype.read = sound;
+  });
+
+  it('is asked again in a newly protected command', async () => {
+    const chip = tapped(passportCard());
+    assert.deepEqual([(await read(chip)).valid, handshakes(chip)], [true, 1]);
   });
 });
