@@ -5,7 +5,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { otherProgram } from '../lab/other-program.js';
 import { cardframe, temporaryFolder } from '../support/run.js';
-import { describeDrivers } from './drivers.js';
+import { describeDrivers, servicePid } from './drivers.js';
 
 describeDrivers('cardframe doctor', ({ driver, lab: newLab }) => {
   async function diagnose(env) {
@@ -38,6 +38,26 @@ describeDrivers('cardframe doctor', ({ driver, lab: newLab }) => {
     assert.match(message, /polkit/);
     assert.match(fix, /org\.debian\.pcsc-lite.*rules\.d/);
   });
+
+  it('does not blame polkit for a service of another version', async () => {
+    const path = join(temporaryFolder(), 'socket');
+    // pcscd's answer to CMD_VERSION: its own version, and SERVICE_STOPPED.
+    const answer = new Uint8Array(Uint32Array.of(4, 99, 0x8010001e).buffer);
+    const server = createServer((socket) => socket.on('error', () => {}).once('data', () => socket.write(answer)));
+    await once(server.listen(path), 'listening');
+    const { cause, message } = await diagnose({ PCSCLITE_CSOCK_NAME: path }).finally(() => server.close());
+    assert.equal(cause, 'service-stopped');
+    assert.match(message, /versions may differ/);
+  });
+
+  if (driver === 'pcsc') {
+    it('names a service that hangs', async () => {
+      await newLab({ vpcd: 0, echo: 1 }).start();
+      process.kill(servicePid(), 'SIGSTOP');
+      const { cause, message } = await diagnose();
+      assert.deepEqual([cause, message], ['service-stopped', 'The PC/SC service does not answer.']);
+    });
+  }
 
   it('names the lack of a reader', async () => {
     await newLab({ vpcd: 0 }).start();

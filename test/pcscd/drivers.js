@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { createManager } from 'cardframe';
 import { Lab } from '../lab/lab.js';
 import { addon, pcscd } from '../lab/requirements.js';
@@ -7,6 +8,9 @@ const EVENTS = ['readerAttached', 'readerDetached', 'cardInserted', 'cardRemoved
 
 /** The echo reader answers this command after the given time. */
 export const delayed = (ms) => Uint8Array.of(0x00, 0xee, ms >> 8, ms & 0xff);
+
+/** The process of the lab's running pcscd. */
+export const servicePid = () => parseInt(readFileSync('/run/pcscd/pcscd.pid', 'utf8'));
 
 /** Gives the tests of a suite `lab` and `watch`, and ends what they started. */
 export function useDriver(driver) {

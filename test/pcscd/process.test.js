@@ -4,7 +4,7 @@ import { stat } from 'node:fs/promises';
 import { root } from '../../scripts/workspace.js';
 import { otherProgram } from '../lab/other-program.js';
 import { BIN, run, start, until } from '../support/run.js';
-import { delayed, describeDrivers, useDriver } from './drivers.js';
+import { delayed, describeDrivers, servicePid, useDriver } from './drivers.js';
 
 // A process that hangs is killed, which shows as a missing status.
 const program = (code) =>
@@ -34,6 +34,21 @@ describeDrivers('the end of a process', ({ driver, lab: newLab }) => {
       assert.deepEqual([status, stdout, stderr], [0, 'TIMEOUT\n', '']);
       await release();
     });
+
+    it(`comes ${how}, with a service that hangs from the start`, async () => {
+      await newLab({ vpcd: 0, echo: 1 }).start();
+      process.kill(servicePid(), 'SIGSTOP');
+      const gaveUp = `const manager = createManager({ driver: '${driver}', pluginTimeoutMs: 1000 }); await manager.start();`;
+      assert.equal((await program(gaveUp + ending)).status, 0);
+    });
+
+    it(`comes ${how}, with a service that hangs later`, async () => {
+      await newLab({ vpcd: 0, echo: 1 }).start();
+      const freeze = `await (await manager.waitForCard()).disconnect(); process.kill(${servicePid()}, 'SIGSTOP');
+        await manager.readers[0].features({ timeoutMs: 500 }).catch(({ code }) => console.log(code));`;
+      const { status, stdout } = await program(started + freeze + ending);
+      assert.deepEqual([status, stdout], [0, 'TIMEOUT\n']);
+    });
   }
 
   it('comes on Ctrl-C while a command is in the hands of the driver', async () => {
@@ -61,6 +76,32 @@ describe('the threads of pcsc', () => {
     assert.equal(count('task'), before + 1);
     await manager.stop();
     assert.equal(count('task'), before);
+  });
+
+  it('let the process exit when two managers have started together and the service hangs', async () => {
+    await newLab({ vpcd: 0, echo: 6 }).start();
+    const { status, stdout } = await program(`
+      const managers = [createManager(), createManager()];
+      const cards = await Promise.all(managers.flatMap((manager) =>
+        [0, 1, 2, 3, 4, 5].map((index) => manager.waitForCard({ reader: 'Echo ' + index }))));
+      process.kill(${servicePid()}, 'SIGSTOP');
+      console.log(cards.length);
+      process.exit(0);`);
+    assert.deepEqual([status, stdout], [0, '12\n']);
+  });
+
+  it('end with a worker thread that is terminated', async () => {
+    await newLab({ vpcd: 0, echo: 1 }).start();
+    const inWorker = `import('cardframe').then(async ({ createManager }) => {
+      await createManager().waitForCard();
+      require('node:worker_threads').parentPort.postMessage('seen');
+    });`;
+    const { status, stdout } = await program(`
+      const { Worker } = await import('node:worker_threads');
+      const worker = new Worker(${JSON.stringify(inWorker)}, { eval: true, execArgv: [] });
+      console.log(await new Promise((resolve) => worker.once('message', resolve)));
+      await worker.terminate();`);
+    assert.deepEqual([status, stdout], [0, 'seen\n']);
   });
 
   it("leave libuv's pool free while all of the service's slots are wedged", async () => {

@@ -12,7 +12,7 @@ async function assertWorks(manager, reader) {
   return card;
 }
 
-describeDrivers('recovery', ({ lab: newLab, watch }) => {
+describeDrivers('recovery', ({ driver, lab: newLab, watch }) => {
   it('says once that the service is absent, and announces the readers when it comes', async () => {
     const lab = newLab({ vpcd: 0, echo: 1 });
     const { manager, events } = await watch();
@@ -77,6 +77,16 @@ describeDrivers('recovery', ({ lab: newLab, watch }) => {
     await newLab({ vpcd: 0, echo: ['Lecteur à puce 読取'] }).start();
     const { manager } = await watch();
     assert.equal((await assertWorks(manager)).reader.name, 'Lecteur à puce 読取 00 00');
+  });
+
+  it('reaches a reader whose name is not UTF-8, or says that it cannot', async () => {
+    // pcscd cuts this name in the middle of a character.
+    await newLab({ vpcd: 0, echo: ['Echo 0', 'é'.repeat(70)] }).start();
+    const { manager, events } = await watch();
+    await assertWorks(manager, 'Echo 0');
+    if (driver === 'pcsc') await assertWorks(manager, 'Ã©');
+    const errors = events.filter((event) => event.startsWith('readerError'));
+    assert.deepEqual(errors, driver === 'pcsc' ? [] : ['readerError NOT_SUPPORTED']);
   });
 
   it('announces a mute card with no features, and the next card works', async () => {

@@ -20,6 +20,7 @@ export const Result = {
   SERVICE_STOPPED: 0x8010001e,
   UNSUPPORTED_FEATURE_PCSC_LITE: 0x8010001f,
   UNSUPPORTED_FEATURE: 0x80100022,
+  NO_ACCESS: 0x80100027,
   NO_READERS_AVAILABLE: 0x8010002e,
   UNSUPPORTED_CARD: 0x80100065,
   UNRESPONSIVE_CARD: 0x80100066,
@@ -29,7 +30,9 @@ export const Result = {
   SECURITY_VIOLATION: 0x8010006a,
   // Windows passes a driver's own errors through.
   WIN32_INVALID_FUNCTION: 0x01,
+  WIN32_INVALID_HANDLE: 0x06,
   WIN32_NOT_SUPPORTED: 0x32,
+  WIN32_BROKEN_PIPE: 0x6d,
 } as const;
 
 /** The low word of a reader's state. The high word counts insertions and removals. */

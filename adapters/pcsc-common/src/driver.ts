@@ -1,4 +1,4 @@
-import type { Connection, Protocol } from '@cardframe/core';
+import type { CardframeError, Connection, Protocol } from '@cardframe/core';
 import { Protocols } from './constants.js';
 import type { Insertion, ReaderStatus } from './tracker.js';
 
@@ -7,7 +7,10 @@ export interface Driver {
   /** A value of `process.platform`. */
   readonly platform: string;
   /** Reports all readers at once and on every change. Rejects when the service is lost, and is then called again. */
-  monitor(report: (readers: readonly ReaderStatus[]) => void): Promise<never>;
+  monitor(
+    report: (readers: readonly ReaderStatus[]) => void,
+    onUnusable: (reader: string, error: CardframeError) => void,
+  ): Promise<never>;
   connect(insertion: Insertion): Connection;
   control(reader: string, code: number, data: Uint8Array): Promise<Uint8Array>;
   /** Ends every thread and process, which makes `monitor` reject. */

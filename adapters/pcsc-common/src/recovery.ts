@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type DiscoveryHost, hasCode, toCardframeError } from '@cardframe/core';
+import { type CardframeError, type DiscoveryHost, hasCode, toCardframeError } from '@cardframe/core';
 import { Result } from './constants.js';
 import type { Driver } from './driver.js';
 import { hasResult, pcscError } from './errors.js';
@@ -10,7 +10,7 @@ const RETRY_MS = 500;
 
 /** Whatever broke the monitor's line to the service, the service is what the user has lost. */
 function describeOutage(cause: unknown) {
-  if (hasResult(cause, Result.COMM_ERROR, Result.INVALID_HANDLE))
+  if (hasResult(cause, Result.COMM_ERROR, Result.INVALID_HANDLE, Result.WIN32_INVALID_HANDLE))
     return pcscError('SCardGetStatusChange', Result.NO_SERVICE);
   return toCardframeError(cause, 'READER_FAILED', 'Watching the PC/SC readers failed');
 }
@@ -31,13 +31,15 @@ export async function keepMonitoring(
     host.report(tracker.update(readers));
     onReport();
   };
+  const onReaders = (readers: readonly ReaderStatus[]) => {
+    reported = undefined;
+    report(readers);
+  };
+  const onUnusable = (reader: string, error: CardframeError) => {
+    host.reportError(error, reader);
+  };
   do {
-    const error = await driver
-      .monitor((readers) => {
-        reported = undefined;
-        report(readers);
-      })
-      .catch(describeOutage);
+    const error = await driver.monitor(onReaders, onUnusable).catch(describeOutage);
     if (signal.aborted) return;
     if (hasCode(error, 'DRIVER_MISSING')) throw error;
     report([]);

@@ -29,8 +29,11 @@ export interface Request {
 export interface Established {
   readonly context?: Handle;
   readonly socket?: ServiceSocket;
+  /** While the context is being established: the inodes of the sockets that were open before. */
+  readonly earlierSockets?: ReadonlySet<number>;
 }
 
+/** One with `established` may come ahead of the call's last. */
 export interface Reply {
   readonly value?: unknown;
   readonly failure?: { readonly call: string; readonly result: number };
@@ -47,6 +50,8 @@ export interface WorkerData {
   readonly platform: Platform;
   readonly mailbox: Mailbox;
   readonly port: MessagePort;
+  /** One word for all threads: 1 while one of them establishes its context. */
+  readonly establishing: Int32Array;
 }
 
 export function createMailbox(): Mailbox {

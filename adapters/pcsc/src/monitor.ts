@@ -1,11 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isMainThread } from 'node:worker_threads';
 import { hasResult, type ReaderStatus, Result, State } from '@cardframe/pcsc-common';
 import type { Context, KnownState } from './context.js';
 
 const PNP = '\\\\?PnP?\\Notification';
 // pcsc-lite misses a reader that arrives between the listing and the wait. Readers tend to arrive together,
 // so the waits are short after a change and grow from there.
-const WAIT_MS = { first: 250, longest: 30_000 };
+// A worker that is terminated gets no chance to cancel its wait, and its end waits for it.
+const WAIT_MS = { first: 250, longest: isMainThread ? 30_000 : 500 };
 const POLL_MS = 500;
 const FALSE_ALARM_PAUSE_MS = 50;
 

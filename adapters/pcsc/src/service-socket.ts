@@ -31,6 +31,10 @@ function openSockets(): ServiceSocket[] {
   }
 }
 
+export function socketInodes(): Set<number> {
+  return new Set(openSockets().map(({ inode }) => inode));
+}
+
 export class ServiceSockets {
   readonly #getpeername: (fd: number, address: Uint8Array, length: [number]) => number;
   readonly #shutdown: (fd: number, how: number) => number;
@@ -41,11 +45,9 @@ export class ServiceSockets {
     this.#shutdown = libc.func('shutdown', 'int', ['int', 'int']);
   }
 
-  /** The sockets to pcscd that opened during the call. More than one means that another thread opened one too. */
-  openedBy(call: () => void): ServiceSocket[] {
-    const before = new Set(openSockets().map(({ inode }) => inode));
-    call();
-    return openSockets().filter(({ fd, inode }) => !before.has(inode) && this.#leadsToService(fd));
+  /** More than one means that another thread opened one too. */
+  openedSince(earlier: ReadonlySet<number>): ServiceSocket[] {
+    return openSockets().filter(({ fd, inode }) => !earlier.has(inode) && this.#leadsToService(fd));
   }
 
   /** Leaves a descriptor alone that has come to mean something else. */

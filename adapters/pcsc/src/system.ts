@@ -29,8 +29,9 @@ function createInterrupt(platform: Platform): Interrupt {
   const koffi = requireKoffi();
   const { SCardCancel } = requireLibrary(koffi, platform);
   const sockets = platform.name === 'linux' ? new ServiceSockets(koffi) : undefined;
-  return ({ context, socket }, { exiting }) => {
-    if (socket) sockets?.shutDown(socket);
+  return ({ context, socket: known, earlierSockets }, { exiting }) => {
+    const [socket, another] = earlierSockets && sockets ? sockets.openedSince(earlierSockets) : [known];
+    if (socket && !another) sockets?.shutDown(socket);
     else if (context !== undefined && exiting) SCardCancel(context);
     else if (context !== undefined) SCardCancel.async(context, () => undefined);
   };
@@ -75,6 +76,6 @@ export class NativeSystem implements System {
   }
 
   readonly #onExit = () => {
-    for (const thread of this.#threads) thread.closeNow();
+    ContextThread.closeNow([...this.#threads]);
   };
 }

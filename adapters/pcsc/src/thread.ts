@@ -9,8 +9,12 @@ import type { Platform } from './platforms.js';
 
 // A cancel that comes just before the wait begins is lost, so it is repeated.
 const CANCEL = { everyMs: 20, times: 25 };
+// Which socket belongs to a context that is not yet established is a guess, so a healthy service gets time to answer.
+const TURNS_BEFORE_GUESSING = 10;
 // V8 gives each thread with a large heap limit its own copy of the built-in code, which costs about 1 MB.
 const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 1, maxOldGenerationSizeMb: 64 };
+
+const establishing = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
 
 /** Breaks off the call that a context is blocked in, as far as the system allows. */
 export type Interrupt = (established: Established, options: { exiting: boolean }) => void;
@@ -34,7 +38,7 @@ export class ContextThread implements Context {
     const { port1, port2 } = new MessageChannel();
     this.#port = port1;
     this.#interrupt = interrupt;
-    const workerData: WorkerData = { platform, mailbox: this.#mailbox, port: port2 };
+    const workerData: WorkerData = { platform, mailbox: this.#mailbox, port: port2, establishing };
     this.#worker = new Worker(new URL('./worker.js', import.meta.url), {
       workerData,
       transferList: [port2],
@@ -62,13 +66,11 @@ export class ContextThread implements Context {
 
   call<M extends keyof Calls>(method: M, ...args: Parameters<Calls[M]>): Promise<ReturnType<Calls[M]>> {
     const hand = () => {
-      if (method === 'establish') this.#established = {};
       this.#port.postMessage({ method, args } satisfies Request);
     };
     return this.#run(Job.CALL, hand, () => {
-      const { value, failure, established } = receiveMessageOnPort(this.#port)?.message as Reply;
+      const { value, failure } = this.#receive();
       if (failure) throw pcscError(failure.call, failure.result);
-      this.#established = established ?? this.#established;
       return value as ReturnType<Calls[M]>;
     });
   }
@@ -93,11 +95,13 @@ export class ContextThread implements Context {
   }
 
   /** For the process's last moment, when nothing asynchronous runs any more and Node waits for every thread. */
-  closeNow(): void {
-    this.#quit();
-    for (let turn = 0; turn < CANCEL.times && this.#blocked; turn++) {
-      this.#interrupt(this.#established, { exiting: true });
-      Atomics.wait(this.#mailbox.words, Word.BUSY, 1, CANCEL.everyMs);
+  static closeNow(threads: readonly ContextThread[]): void {
+    for (const thread of threads) thread.#quit();
+    for (let turn = 0; turn < CANCEL.times; turn++) {
+      const blocked = threads.find((thread) => thread.#blocked);
+      for (const thread of threads) thread.#breakOff(turn, true);
+      if (!blocked) return;
+      Atomics.wait(blocked.#mailbox.words, Word.BUSY, 1, CANCEL.everyMs);
     }
   }
 
@@ -107,13 +111,32 @@ export class ContextThread implements Context {
 
   async #close(): Promise<void> {
     this.#quit();
-    for (let turn = 0; turn < CANCEL.times && this.#blocked; turn++) {
-      this.#interrupt(this.#established, { exiting: false });
+    for (let turn = 0; turn < CANCEL.times && this.#running; turn++) {
+      // Releasing the context blocks too, if the service hangs.
+      if (this.#blocked || turn > 0) this.#breakOff(turn, false);
       await Promise.race([this.#exited, sleep(CANCEL.everyMs)]);
     }
     // A call that is in the driver's hands cannot be taken back. The thread ends by itself once it returns.
     if (this.#blocked) this.#worker.unref();
     else await this.#exited;
+  }
+
+  #breakOff(turn: number, exiting: boolean): void {
+    const blocked = this.#blocked;
+    this.#receive();
+    const { context, socket, earlierSockets } = this.#established;
+    const guess = turn >= TURNS_BEFORE_GUESSING ? earlierSockets : undefined;
+    this.#interrupt(blocked ? { context, socket, earlierSockets: guess } : { socket }, { exiting });
+  }
+
+  /** Gives the last of the replies that have come. */
+  #receive(): Reply {
+    let reply: Reply = {};
+    for (let next; (next = receiveMessageOnPort(this.#port));) {
+      reply = next.message as Reply;
+      this.#established = reply.established ?? this.#established;
+    }
+    return reply;
   }
 
   #quit(): void {

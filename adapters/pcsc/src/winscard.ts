@@ -27,7 +27,9 @@ export class Winscard implements Calls {
   readonly #native: Bindings;
   /** A name that is not valid UTF-8 must go back as the bytes that came. */
   #rawNames = new Map<string, Uint8Array>();
-  #card: Handle = 0;
+  #card?: Handle;
+  /** A command has gone out, and no end of a transaction has followed it. */
+  #unfinished = false;
   #sendPci = new Uint8Array();
 
   constructor(koffi: Koffi, platform: Platform) {
@@ -43,9 +45,12 @@ export class Winscard implements Calls {
     [this.context] = context;
   }
 
+  /** A card whose work was broken off is reset, since a PIN may be in force. Only pcscd is known to do so by itself. */
   release(): void {
+    const disposition = this.#unfinished ? Disposition.reset : Disposition.leave;
+    if (this.#card !== undefined) this.#native.SCardDisconnect(this.#card, disposition);
     if (this.context !== undefined) this.#native.SCardReleaseContext(this.context);
-    this.context = undefined;
+    this.context = this.#card = undefined;
   }
 
   listReaders(): string[] {
@@ -103,28 +108,33 @@ export class Winscard implements Calls {
   }
 
   disconnect(disposition: number): void {
-    this.#call('SCardDisconnect', this.#card, disposition);
+    const card = this.#card ?? 0;
+    this.#card = undefined;
+    this.#unfinished = false;
+    this.#call('SCardDisconnect', card, disposition);
   }
 
   beginTransaction(): void {
-    this.#call('SCardBeginTransaction', this.#card);
+    this.#call('SCardBeginTransaction', this.#card ?? 0);
   }
 
   endTransaction(): void {
-    this.#call('SCardEndTransaction', this.#card, Disposition.leave);
+    this.#unfinished = false;
+    this.#call('SCardEndTransaction', this.#card ?? 0, Disposition.leave);
   }
 
   /** Gives the length of the response. */
   transmit(command: Uint8Array, commandLength: number, response: Uint8Array): number {
     const length: [number] = [RESPONSE_BYTES];
-    this.#call('SCardTransmit', this.#card, this.#sendPci, command, commandLength, null, response, length);
+    this.#unfinished = true;
+    this.#call('SCardTransmit', this.#card ?? 0, this.#sendPci, command, commandLength, null, response, length);
     return Math.min(length[0], RESPONSE_BYTES);
   }
 
   control(code: number, data: Uint8Array): Uint8Array {
     const output = new Uint8Array(RESPONSE_BYTES);
     const length: [number] = [0];
-    this.#call('SCardControl', this.#card, code, data, data.length, output, output.length, length);
+    this.#call('SCardControl', this.#card ?? 0, code, data, data.length, output, output.length, length);
     return output.slice(0, length[0]);
   }
 

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { controlCode, pcscAdapter, Result, State } from '@cardframe/pcsc-common';
+import { controlCode, pcscAdapter, pcscError, Result, State } from '@cardframe/pcsc-common';
 import { createManager, toHex } from '@cardframe/sdk';
 import { file, needs, program } from '../../../test/support/needs.js';
 import { temporaryFolder } from '../../../test/support/run.js';
@@ -59,6 +59,21 @@ describe("the Windows layouts, by mingw-w64's winscard.h", () => {
     assert.doesNotThrow(() => compileClaims([MINGW], headers, claims('win32', 'SCARD_READERSTATEW')));
   });
 
+  it('go with the codes that only Windows returns', () => {
+    const NAMES = {
+      SCARD_E_NO_ACCESS: [Result.NO_ACCESS, 'SERVICE_REFUSED'],
+      ERROR_BROKEN_PIPE: [Result.WIN32_BROKEN_PIPE, 'NO_READER'],
+      ERROR_NOT_SUPPORTED: [Result.WIN32_NOT_SUPPORTED, 'NOT_SUPPORTED'],
+    };
+    compileClaims(
+      [MINGW],
+      headers,
+      Object.entries(NAMES).map(([name, [result]]) => [`(unsigned)${name}`, result]),
+    );
+    for (const [result, code] of Object.values(NAMES))
+      assert.equal(pcscError('SCardEstablishContext', result).code, code);
+  });
+
   it("differ from Linux's, which the same check refuses", () => {
     const wrong = claims('linux', 'SCARD_READERSTATEW');
     assert.throws(() => compileClaims([MINGW], headers, wrong), /static assertion failed: "sizeof\(DWORD\)"/);
@@ -78,11 +93,34 @@ describe("native calls into a library with another system's types", () => {
   needs(linux64, program('cc', 'gcc'));
 
   for (const [name, flags] of Object.entries({ win32: ['-DWINDOWS'], darwin: [] })) {
-    it(`work as on ${name}, and a cancel ends the wait`, async () => {
+    const newSystem = () => {
       const library = join(temporaryFolder(), `${name}.so`);
       const source = fileURLToPath(new URL('other-abi.c', import.meta.url));
       execFileSync('cc', ['-shared', '-fPIC', ...flags, '-o', library, source]);
-      const system = new NativeSystem({ ...platformOf(name), libraries: [library] });
+      return new NativeSystem({ ...platformOf(name), libraries: [library] });
+    };
+
+    it(`reset a card on ${name} only if its work was broken off`, async () => {
+      const system = newSystem();
+      const [observer, ...users] = [system.open(), system.open(), system.open()];
+      try {
+        for (const context of [observer, ...users]) {
+          await context.call('establish');
+          await context.call('connect', 'Lecteur à puce 読', 2, 3);
+        }
+        for (const context of users) await context.transmit(Uint8Array.of(0, 0x20, 0, 1));
+        await users[0].call('endTransaction');
+        for (const [index, disposition] of ['00', '01'].entries()) {
+          await users[index].close();
+          assert.equal(toHex(await observer.call('control', 9, new Uint8Array())), disposition);
+        }
+      } finally {
+        await Promise.all([observer, ...users].map((context) => context.close()));
+      }
+    });
+
+    it(`work as on ${name}, and a cancel ends the wait`, async () => {
+      const system = newSystem();
       const exitListeners = process.listenerCount('exit');
       const manager = createManager({ adapters: [pcscAdapter('pcsc', () => new ContextDriver(system, false))] });
       try {

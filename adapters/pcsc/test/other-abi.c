@@ -32,14 +32,14 @@ typedef struct { uint32_t protocol, size; } PCI;
 
 static const CHAR NAMES[] = TEXT("Empty\0Lecteur à puce 読\0"), FULL[] = TEXT("Lecteur à puce 読");
 static const uint8_t ATR[] = {0x3B, 0x80, 0x01, 0x81};
-static atomic_int cancelled;
+static atomic_int cancelled, last_disposition = 0xFF;
 
 static int is_full(const CHAR *name) { return name[0] == 'L' && !memcmp(name, FULL, sizeof FULL); }
 
 int32_t SCardEstablishContext(uint32_t scope, void *a, void *b, HANDLE *context) { return *context = CONTEXT, 0; }
 int32_t SCardReleaseContext(HANDLE context) { return 0; }
 int32_t SCardCancel(HANDLE context) { return cancelled = context == CONTEXT, 0; }
-int32_t SCardDisconnect(HANDLE card, uint32_t how) { return card == CARD ? 0 : INVALID; }
+int32_t SCardDisconnect(HANDLE card, uint32_t how) { return last_disposition = how, card == CARD ? 0 : INVALID; }
 int32_t SCardBeginTransaction(HANDLE card) { return card == CARD ? 0 : INVALID; }
 int32_t SCardEndTransaction(HANDLE card, uint32_t how) { return card == CARD ? 0 : INVALID; }
 
@@ -76,7 +76,9 @@ int32_t SCardTransmit(HANDLE card, const PCI *pci, const uint8_t *in, uint32_t s
   return 0;
 }
 
+/* Code 7 sends the data back, and code 9 tells how the last handle was disconnected. */
 int32_t CONTROL(HANDLE card, uint32_t code, const void *in, uint32_t size, uint8_t *out, uint32_t room, uint32_t *length) {
+  if (code == 9) return *out = last_disposition, *length = 1, 0;
   memcpy(out, in, *length = size);
   return card == CARD && code == 7 ? 0 : 0x80100022;
 }

@@ -36,7 +36,7 @@ describe('pcsc over a fake system', () => {
       assert.deepEqual(events, ['readerAttached', 'cardInserted']);
     });
 
-    for (const result of ['SERVICE_STOPPED', 'NO_SERVICE', 'SYSTEM_CANCELLED']) {
+    for (const result of ['SERVICE_STOPPED', 'NO_SERVICE', 'SYSTEM_CANCELLED', 'WIN32_INVALID_HANDLE']) {
       it(`takes ${result} after the last reader for no fault, and sees the next reader`, async () => {
         const system = await watch(new FakeSystem('win32', result));
         system.unplug('A');

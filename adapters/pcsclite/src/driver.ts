@@ -6,7 +6,6 @@ import {
   type Insertion,
   protocolName,
   Protocols,
-  type ReaderStatus,
   Share,
 } from '@cardframe/pcsc-common';
 import { Hold } from './hold.js';
@@ -19,14 +18,22 @@ export class PcscliteDriver implements Driver {
   #watcher = new HostProcess();
   #commands?: { readonly host: HostProcess; readonly holds: Map<string, Hold> };
   #stopped = false;
+  readonly #misnamed = new Set<string>();
 
-  async monitor(report: (readers: readonly ReaderStatus[]) => void): Promise<never> {
+  async monitor(...[report, onUnusable]: Parameters<Driver['monitor']>): Promise<never> {
+    const onMisnamed = (reader: string) => {
+      if (this.#misnamed.has(reader)) return;
+      this.#misnamed.add(reader);
+      const message = `The pcsclite driver cannot reach "${reader}", whose name is not UTF-8. Use the "pcsc" driver.`;
+      onUnusable(reader, new CardframeError('NOT_SUPPORTED', message));
+    };
     try {
       // The addon misses a reader that comes soon after another, and leaks a context for each that goes.
       // So every change of the readers gets a new process.
       while (!this.#stopped) {
         if (!this.#watcher.reusable) this.#watcher = new HostProcess();
         this.#watcher.onReaders = report;
+        this.#watcher.onMisnamed = onMisnamed;
         await this.#watcher.call('monitor');
         await this.#watcher.kill(adapterStopped());
       }

@@ -31,6 +31,7 @@ function toError({ stage, message }: Failure): CardframeError {
 /** The parent's end of the process that runs the addon. */
 export class HostProcess {
   onReaders?: (readers: readonly ReaderStatus[]) => void;
+  onMisnamed?: (reader: string) => void;
   /** The addon has not started its threads, so the same process can try again. */
   reusable = true;
 
@@ -83,6 +84,10 @@ export class HostProcess {
     if (this.#ended) return;
     if ('readers' in message) {
       this.onReaders?.(message.readers);
+      return;
+    }
+    if ('misnamed' in message) {
+      this.onMisnamed?.(message.misnamed);
       return;
     }
     const { id, value, failure } = message;

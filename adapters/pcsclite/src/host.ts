@@ -26,6 +26,12 @@ function report(): void {
 function watch(reader: AddonReader, fail: (error: Error) => void): void {
   const { name } = reader;
   kept.push(reader);
+  // The addon has decoded the name as UTF-8, and cannot give the service the same bytes back.
+  if (name.includes('\uFFFD')) {
+    reader.on('error', () => undefined);
+    send({ misnamed: name });
+    return;
+  }
   statuses.set(name, undefined);
   reader.on('status', ({ state, atr }: { state: number; atr?: Buffer }) => {
     statuses.set(name, { name, state: state >>> 0, atr: [...(atr ?? [])] });

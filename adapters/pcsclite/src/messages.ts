@@ -25,4 +25,5 @@ export interface Failure {
 
 export type HostMessage =
   | { readonly readers: readonly ReaderStatus[] }
+  | { readonly misnamed: string }
   | { readonly id: number; readonly value?: unknown; readonly failure?: Failure };

@@ -1,7 +1,7 @@
-import { type CardframeError, type Reader, type ReaderManager } from '@cardframe/sdk';
+import { type Reader, type ReaderManager } from '@cardframe/sdk';
 import type { Context } from '../context.js';
 import { printLine } from '../output.js';
-import { otherClients, serviceListens } from './pcsc-lite.js';
+import { otherClients, probeService } from './pcsc-lite.js';
 import { type Remedies, remediesFor } from './remedies.js';
 
 interface Finding {
@@ -25,7 +25,22 @@ function refused({ allowUser }: Remedies): Finding {
   return { cause: 'service-refused', message, fix: allowUser };
 }
 
-async function explain({ code, message }: CardframeError, remedies: Remedies): Promise<Finding> {
+async function unavailable(remedies: Remedies): Promise<Finding> {
+  const service = process.platform === 'linux' ? await probeService() : 'absent';
+  if (service === 'hangs-up') return refused(remedies);
+  if (service === 'absent') {
+    return { cause: 'service-stopped', message: 'The PC/SC service is not running.', fix: remedies.startService };
+  }
+  const why = 'Their versions may differ, as after an upgrade, or between a container and its host.';
+  const message = `The PC/SC service runs, but its library cannot talk to it. ${why}`;
+  return { cause: 'service-stopped', message, fix: remedies.restartService };
+}
+
+async function explain({ error, plugin, reader }: Context['problems'][number], remedies: Remedies): Promise<Finding> {
+  const { code, message } = error;
+  if (code === 'TIMEOUT' && !reader && (plugin === 'pcsc' || plugin === 'pcsclite')) {
+    return { cause: 'service-stopped', message: 'The PC/SC service does not answer.', fix: remedies.restartService };
+  }
   switch (code) {
     case 'DRIVER_MISSING':
       return { cause: 'driver-missing', message, fix: /"(npm [^"]+)"/.exec(message)?.[1] };
@@ -34,8 +49,7 @@ async function explain({ code, message }: CardframeError, remedies: Remedies): P
     case 'SERVICE_REFUSED':
       return refused(remedies);
     case 'SERVICE_UNAVAILABLE':
-      if (process.platform === 'linux' && (await serviceListens())) return refused(remedies);
-      return { cause: 'service-stopped', message: 'The PC/SC service is not running.', fix: remedies.startService };
+      return unavailable(remedies);
     case 'CARD_MUTE':
       return { cause: 'card-mute', message };
     default:
@@ -76,7 +90,7 @@ function noReader({ options: { reader, mock, driver } }: Context, remedies: Reme
 
 async function examine(context: Context, { readers }: ReaderManager): Promise<Finding[]> {
   const remedies = remediesFor(process.platform);
-  const errors = context.problems.splice(0).flatMap(({ error }) => (error.code === 'CARD_BUSY' ? [] : [error]));
+  const errors = context.problems.splice(0).filter(({ error }) => error.code !== 'CARD_BUSY');
   const findings = await Promise.all(errors.map((error) => explain(error, remedies)));
   if (readers.length === 0 && findings.length === 0) return [noReader(context, remedies)];
   return [...findings, ...readers.filter(({ state }) => state === 'busy').map(held)];

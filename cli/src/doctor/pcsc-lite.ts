@@ -7,16 +7,21 @@ export interface Client {
   readonly name: string;
 }
 
+const HANG_UP_MS = 3000;
+
 /** pcscd refuses a user by hanging up, which its library often reports as no service at all. */
-export function serviceListens(): Promise<boolean> {
+export function probeService(): Promise<'absent' | 'hangs-up' | 'listens'> {
   return new Promise((resolve) => {
     const socket = connect({ path: process.env.PCSCLITE_CSOCK_NAME ?? '/run/pcscd/pcscd.comm' });
-    socket.on('error', () => {
-      resolve(false);
-    });
-    socket.on('connect', () => {
+    let outcome: Parameters<typeof resolve>[0] = 'absent';
+    socket.on('connect', () => (outcome = 'hangs-up'));
+    socket.setTimeout(HANG_UP_MS, () => {
+      outcome = 'listens';
       socket.destroy();
-      resolve(true);
+    });
+    socket.on('error', () => undefined).resume();
+    socket.on('close', () => {
+      resolve(outcome);
     });
   });
 }

@@ -5,6 +5,7 @@ import { userInfo } from 'node:os';
 export interface Remedies {
   readonly installLibrary: string;
   readonly startService: string;
+  readonly restartService: string;
   readonly allowUser: string;
   readonly findReader: string;
 }
@@ -43,6 +44,7 @@ function pcscLite(): Remedies {
   return {
     installLibrary: install,
     startService: installed ? start : `${install} && ${start}`,
+    restartService: systemd ? 'sudo systemctl restart pcscd' : `sudo kill -KILL $(pidof pcscd) && ${start}`,
     allowUser: `echo '${rule}' | sudo tee /etc/polkit-1/rules.d/50-pcscd.rules`,
     findReader: `${install} && ${systemd ? 'sudo systemctl restart pcscd' : 'sudo pcscd --hotplug'}`,
   };
@@ -51,12 +53,24 @@ function pcscLite(): Remedies {
 export function remediesFor(platform: string): Remedies {
   if (platform === 'win32') {
     const start = 'sc start SCardSvr';
-    return { installLibrary: 'sfc /scannow', startService: start, allowUser: start, findReader: 'certutil -scinfo' };
+    return {
+      installLibrary: 'sfc /scannow',
+      startService: start,
+      restartService: `net stop SCardSvr && ${start}`,
+      allowUser: start,
+      findReader: 'certutil -scinfo',
+    };
   }
   if (platform === 'darwin') {
     const look = 'system_profiler SPSmartCardsDataType';
     const entitle = 'codesign -d --entitlements - "$(command -v node)"';
-    return { installLibrary: 'softwareupdate --list', startService: look, allowUser: entitle, findReader: look };
+    return {
+      installLibrary: 'softwareupdate --list',
+      startService: look,
+      restartService: look,
+      allowUser: entitle,
+      findReader: look,
+    };
   }
   return pcscLite();
 }
