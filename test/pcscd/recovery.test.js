@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { until } from '../support/run.js';
-import { delayed, describeDrivers } from './drivers.js';
+import { delayed, describeDrivers, useDriver } from './drivers.js';
 
 const ECHO = 'Echo 0 00 00';
 const ARRIVAL = [`readerAttached ${ECHO}`, `cardInserted ${ECHO}`];
@@ -110,5 +110,25 @@ describeDrivers('recovery', ({ driver, lab: newLab, watch }) => {
     const stalls = wedged.map((card) => card.transmit(delayed(60_000), { timeoutMs: 300 }));
     await Promise.all(stalls.map((stall) => assert.rejects(stall, { code: 'TIMEOUT' })));
     assert.equal((await free.transmit(delayed(0))).sw, 0x9000);
+  });
+});
+
+describe('pcsclite on a slow machine', () => {
+  const { lab: newLab, watch } = useDriver('pcsclite');
+  // Holds up the addon's process just after it has reported that there is no reader.
+  const STALL = `
+    const send = process.send;
+    process.send = (message, ...rest) => {
+      send.call(process, message, ...rest);
+      if (message.readers?.length === 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1500);
+    };`;
+
+  it('sees a reader that comes while the addon hands over its first list', async () => {
+    const lab = await newLab({ vpcd: 0, usb: true }).start();
+    const { NODE_OPTIONS = '' } = process.env;
+    process.env.NODE_OPTIONS = `--import=data:text/javascript,${encodeURIComponent(STALL)}`;
+    const { manager } = await watch().finally(() => (process.env.NODE_OPTIONS = NODE_OPTIONS));
+    await lab.usb.plugIn();
+    await assertWorks(manager, 'USB');
   });
 });

@@ -1,10 +1,13 @@
 // The addon runs here, in one process for watching and another for commands. It cannot be restarted or stopped safely
 // once its service has died, and it locks its event loop while a command is slow. A process can simply be killed.
 import { createRequire } from 'node:module';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { ReaderStatus } from '@cardframe/pcsc-common';
 import { MAX_APDU_BYTES, Result } from '@cardframe/pcsc-common/constants';
 import type { Addon, AddonMonitor, AddonReader, Callback } from './addon.js';
 import type { Failure, HostCalls, HostMessage, Request } from './messages.js';
+
+const SECOND_LOOK_MS = 500;
 
 const send = (message: HostMessage) => process.send?.(message, () => undefined);
 
@@ -46,29 +49,51 @@ function watch(reader: AddonReader, fail: (error: Error) => void): void {
   });
 }
 
+/** The addon has no event for "these are all the readers", so we listen in on its deferred call of `start`. */
+function listen(
+  service: AddonMonitor,
+  onList: (names: Buffer, passOn: () => void) => void,
+  fail: (error: Error) => void,
+) {
+  kept.push(service);
+  const start = service.start.bind(service);
+  service.start = (callback) => {
+    start((error, names) => {
+      if (error) fail(error);
+      else
+        onList(names, () => {
+          callback(error, names);
+        });
+    });
+  };
+}
+
 function monitor(): Promise<void> {
   return new Promise((changed, fail) => {
     const addon = require('pcsclite') as Addon;
     stage = 'start';
-    const service: AddonMonitor = addon();
+    const service = addon();
     stage = 'call';
-    kept.push(service);
     service.on('error', fail).on('reader', (reader: AddonReader) => {
       watch(reader, fail);
     });
-    // The addon has no event for "these are all the readers", so we listen in on its first, deferred call.
-    const start = service.start.bind(service);
-    service.start = (onList) => {
-      let first: { names: Buffer; count: number } | undefined;
-      start((error, names) => {
-        if (error) fail(error);
-        else if (!first) {
-          onList(error, names);
-          first = { names, count: statuses.size };
-          report();
-        } else if (!names.equals(first.names) || statuses.size < first.count) changed();
-      });
+    let first: { names: Buffer; count: number } | undefined;
+    const onList = (names: Buffer, passOn: () => void) => {
+      if (first) {
+        if (!names.equals(first.names) || statuses.size < first.count) changed();
+        return;
+      }
+      passOn();
+      first = { names, count: statuses.size };
+      report();
+      // A change that comes while the addon hands over a list is lost: its thread and its callback share one buffer.
+      sleep(SECOND_LOOK_MS)
+        .then(() => {
+          listen(addon(), onList, fail);
+        })
+        .catch(fail);
     };
+    listen(service, onList, fail);
   });
 }
 
