@@ -45,6 +45,7 @@ describe('trace format 1', () => {
     [TEXT.replace('command', 'Command'), /line 3: type:/],
     [TEXT.replace('T=1', 'T=2'), /line 2: protocol:/],
     [TEXT.replace('3B80', '3B**'), /line 2: atr:/],
+    [TEXT.replace('"atr"', '"art"'), /line 2: atr:/],
     [textOf(HEADER, SELECT), /line 2: card: no line above/],
     [textOf(HEADER, CARD, CARD), /line 3: card: 1 is taken/],
     [textOf(HEADER, CARD, SELECT[1]), /line 3: this response follows no command/],

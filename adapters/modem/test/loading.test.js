@@ -42,6 +42,17 @@ describe('the modem as a plugin', () => {
     assert.ok((await openCardFile(file, [simEmulator])).atr.length >= 2);
   });
 
+  it('records a trace that replays, though the modem gave no ATR', async () => {
+    const { path } = await plug(sim({ pin: '4711' }));
+    const file = join(temporaryFolder(), 'run.trace');
+    const recorded = await command(path, 'contacts', 'list', '--record', file, '--include-personal');
+    const replayed = await cardframe(['--mock', file, '--json', 'contacts', 'list'], {
+      env: { CARDFRAME_PIN: '0000' },
+    });
+    assert.deepEqual([recorded.status, replayed.stderr, replayed.stdout], [0, '', recorded.stdout]);
+    assert.deepEqual((await openCardFile(file, [])).atr, Uint8Array.of(0x3b, 0));
+  });
+
   it('says what is missing: the setting, the port or the SIM', async () => {
     const failure = async (path) => JSON.parse((await command(path, 'info')).stderr).error;
     assert.match((await failure(undefined)).message, /Set CARDFRAME_MODEM/);

@@ -7,6 +7,8 @@ import { type MaskedBytes, parseMaskedBytes } from './masked-bytes.js';
 const FORMAT = 'cardframe-trace';
 const FORMAT_VERSION = 1;
 const MAX_ATR_BYTES = 33;
+/** For a reader that gave none, such as a modem. To a mock reader or to vpcd, a card without an ATR is mute. */
+const SHORTEST_ATR = '3B00';
 const PROTOCOLS: readonly Protocol[] = ['T=0', 'T=1'];
 const READER_TYPES: readonly ReaderType[] = ['contact', 'contactless', 'unknown'];
 
@@ -74,16 +76,16 @@ const textOf = (value: unknown) => (typeof value === 'string' ? value : '');
 function readCard(entry: JsonObject, line: number, fail: Fail): Recording {
   const oneOf = <T>(field: string, values: readonly T[]) =>
     values.find((value) => value === entry[field]) ?? fail(`${field}: expected one of: ${values.join(', ')}.`);
-  const atr = parseMaskedBytes(textOf(entry.atr));
-  if (!atr?.head || atr.tail !== undefined || atr.head.includes('*') || atr.head.length > 2 * MAX_ATR_BYTES) {
-    fail(`atr: expected 1 to ${MAX_ATR_BYTES} bytes in hex.`);
+  const atr = typeof entry.atr === 'string' ? parseMaskedBytes(entry.atr) : undefined;
+  if (!atr || atr.tail !== undefined || atr.head.includes('*') || atr.head.length > 2 * MAX_ATR_BYTES) {
+    fail(`atr: expected up to ${MAX_ATR_BYTES} bytes in hex.`);
   }
   return {
     line,
     reader: textOf(entry.reader) || fail("reader: expected the reader's name."),
     readerType: oneOf('readerType', READER_TYPES),
     protocol: oneOf('protocol', PROTOCOLS),
-    atr: fromHex(atr.head),
+    atr: fromHex(atr.head || SHORTEST_ATR),
     exchanges: [],
   };
 }
