@@ -2,8 +2,10 @@ import { parseRefusal, type Refusal } from './refusal.js';
 
 // The longest response in hex, which a modem that fetches all pieces itself could give.
 const LONGEST_LINE = 2 * 65_538 + 32;
-// 3GPP TS 27.005 clause 3.4.1: the next line is a message, and a message may well say "OK".
+// 3GPP TS 27.005 clause 3.4.1: a message follows, up to a CR LF. It may be empty, have several lines, or say "OK".
 const BEFORE_A_MESSAGE = /^\+(CMT:|CBM:|CDS: *\d+$)/;
+// 160 characters, each as four hex digits, and the line ends.
+const LONGEST_MESSAGE = 644;
 // 27.007 has no such notice. These are Quectel's, SIMCom's and Huawei's.
 const SIM_LEFT = /^(\+CPIN: *"?(NOT READY|NOT INSERTED|SIM REMOVED)|\+QSIMSTAT: *\d, *0|\^SIMST: *255)/i;
 
@@ -27,7 +29,8 @@ export interface ReplyListener {
 /** ITU-T V.250 clause 5.7. Echo and unsolicited lines are dropped, so memory does not grow with what a modem says. */
 export class ReplyParser {
   #line = '';
-  #skipLine = false;
+  /** While a message is passed over: all since the text of its heading. */
+  #message?: string;
   #reply: Reply = {};
 
   constructor(private readonly listener: ReplyListener) {}
@@ -38,20 +41,28 @@ export class ReplyParser {
   }
 
   push(text: string): void {
-    for (const [index, piece] of text.split(/[\r\n]/).entries()) {
-      if (index > 0) this.#endLine();
-      if (this.#line.length > LONGEST_LINE) continue;
-      this.#line += piece.replace(/[^ -~]/g, this.#skipLine ? '?' : '');
-      if (this.#line.length > LONGEST_LINE && /^ *\+CSIM:/i.test(this.#line)) this.listener.onOverflow();
+    for (const piece of text.split(/([\r\n])/)) {
+      if (this.#message !== undefined) this.#passOver(this.#message + piece);
+      else if (piece === '\r' || piece === '\n') this.#endLine(piece);
+      else if (this.#line.length <= LONGEST_LINE) {
+        this.#line += piece.replace(/[^ -~]/g, '');
+        if (this.#line.length > LONGEST_LINE && /^ *\+CSIM:/i.test(this.#line)) this.listener.onOverflow();
+      }
     }
   }
 
-  #endLine(): void {
+  #passOver(message: string): void {
+    // A modem that does not end its lines with CR LF has one line passed over.
+    const ended = /^\r+\n/.test(message) ? /\n[^]*\r\n$/.test(message) : /[^\r\n][\r\n]$/.test(message);
+    this.#message = ended || message.length > LONGEST_MESSAGE ? undefined : message;
+  }
+
+  #endLine(end: string): void {
     const whole = this.#line;
     this.#line = '';
-    if (whole === '') return;
-    if (this.#skipLine) this.#skipLine = false;
-    else if (whole.length <= LONGEST_LINE) this.#take(whole.trim());
+    if (whole.length > LONGEST_LINE) return;
+    if (BEFORE_A_MESSAGE.test(whole.trim())) this.#message = end;
+    else this.#take(whole.trim());
   }
 
   #take(line: string): void {
@@ -59,7 +70,6 @@ export class ReplyParser {
     if (name === 'CSIM') this.#reply = { ...this.#reply, csim: this.#reply.csim === undefined ? text : '' };
     if (name === 'CPIN') this.#reply = { ...this.#reply, cpin: text.replaceAll('"', '') };
     if (SIM_LEFT.test(line)) this.listener.onSimLeft();
-    this.#skipLine = BEFORE_A_MESSAGE.test(line);
 
     const refusal = parseRefusal(line);
     if (!refusal && line !== 'OK') return;

@@ -87,6 +87,21 @@ describe('the line to a modem', () => {
     fc.assert(property, { seed: 27007 });
   });
 
+  it('passes over a text message, be it empty or of several lines, and nothing after it', () => {
+    const heading = '+CMT: "+1555",,"24/01/01,00:00:00+00"';
+    const bodies = ['', 'OK', '\nERROR', 'Fine\nOK', 'Fine\rOK\r', '\xe9', 'x\n+CSIM: 4,"6A82"\nOK'];
+    const messages = [...bodies.map((body) => `\r\n${heading}\r\n${body}\r\n`), `${heading}\nOK\n`, `${heading}\rOK\r`];
+    for (const message of messages) {
+      const text = `${message}\r\n+CSIM: 4,"9000"\r\n${message}\r\nOK\r\n`;
+      for (const pieces of [[text], [...text]]) {
+        const replies = [];
+        const parser = new ReplyParser({ onReply: (reply) => replies.push(reply) });
+        for (const piece of pieces) parser.push(piece);
+        assert.deepEqual(replies, [{ csim: '4,"9000"', refusal: undefined }], JSON.stringify(message));
+      }
+    }
+  });
+
   it('tells once of a port that is absent, and finds it later', async () => {
     const fake = await plug(sim());
     await fake.unplug();
