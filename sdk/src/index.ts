@@ -1,5 +1,11 @@
 export * from '@cardframe/core';
-export { memoryReader, type MemoryReader, openTrace, type RecordedCard } from '@cardframe/mock';
+export {
+  memoryReader,
+  type MemoryReader,
+  type MemoryReaderOptions,
+  openTrace,
+  type RecordedCard,
+} from '@cardframe/mock';
 export { controlCode } from '@cardframe/pcsc';
 export { bundledEmulators } from './bundled.js';
 export * from './cards/ndef.js';

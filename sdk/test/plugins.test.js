@@ -118,6 +118,18 @@ describe('loading plugins', () => {
     'is not installed': [{}, /"acme" .* not found .* Install it with npm/],
     'fails on import': [installed('acme', 'import "absent"'), /"acme" .* 'absent' .* Install its dependencies/],
     'exports nothing': [installed('acme', 'export const x = 1'), /"acme" .* no default export\. Export/],
+    'throws on import': [installed('acme', 'export default { a b }'), /"acme" .* Reinstall or update it/],
+    'is not compiled': [
+      { 'node_modules/acme/package.json': { exports: './a.tsx' }, 'node_modules/acme/a.tsx': '' },
+      /"acme" .* Compile it/,
+    ],
+    'exports by name in CommonJS': [
+      installed('acme', `exports.plugin = ${plugin('"x"')}`, {}),
+      /"acme" .* has no kind .* Export the plugin/,
+    ],
+    'exports a class': [installed('acme', 'export default class {}'), /"acme" .* a class\. Export the plugin/],
+    'exports an empty list': [installed('acme', 'export default []'), /"acme" .* has no kind .* Export the plugin/],
+    'has a function that gives nothing': [installed('acme', 'export default () => {}'), /"acme" .* Return one/],
     'needs a newer API': [
       installed('acme', `export default ${plugin('"x"', 'apiVersion: 2')}`),
       /"acme" .* plugin API 2, .* Update cardframe/,
@@ -138,6 +150,27 @@ describe('loading plugins', () => {
       await assert.rejects(createManager(options).waitForCard(), { code: 'PLUGIN_INVALID', message });
     });
   }
+
+  it('gives up on a function that never ends', async () => {
+    const folder = project({ 'slow.mjs': 'export default () => new Promise(() => {})' });
+    const manager = createManager({ project: folder, plugins: ['./slow.mjs'], adapters: [], pluginTimeoutMs: 20 });
+    await assert.rejects(manager.start(), { code: 'PLUGIN_INVALID', message: /slow\.mjs.* did not end in 20 ms/ });
+  });
+
+  it('refuses two emulators with one name, but not one that is handed on', async () => {
+    const source = (name, emulators) => `export default ${plugin(`"${name}"`)}; ${emulators}`;
+    const own = 'export const emulators = [{ name: "x", load() {} }]';
+    const folder = project({
+      'a.mjs': source('a', own),
+      'b.mjs': source('b', own),
+      'c.mjs': source('c', 'export { emulators } from "./a.mjs"'),
+    });
+    await assert.rejects(loadPlugins(['./a.mjs', './b.mjs'], { project: folder }), {
+      code: 'PLUGIN_INVALID',
+      message: /b\.mjs.* emulator's name "x" is a duplicate: "\.\/a\.mjs" has it/,
+    });
+    assert.equal((await loadPlugins(['./a.mjs', './c.mjs'], { project: folder })).emulators.length, 1);
+  });
 
   it('names the place of a mistake in package.json', async () => {
     for (const cardframe of [['x'], { plugin: ['x'] }, { plugins: 'x' }, { plugins: [1] }]) {

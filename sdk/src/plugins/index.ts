@@ -1,4 +1,4 @@
-import { CardframeError, type Emulator, type Plugin } from '@cardframe/core';
+import { CardframeError, type Emulator, type Plugin, type ReaderManagerOptions } from '@cardframe/core';
 import { cannotLoad, importPlugin, type LoadedPlugins } from './import-plugin.js';
 import { applicationFolder, projectRequests } from './project.js';
 import { type PluginReference, type Request, toRequest } from './reference.js';
@@ -11,15 +11,19 @@ export interface LoadOptions {
   readonly project?: string | false;
 }
 
-/** Remembers who has taken each name. One package may make several adapters, as for two modems. */
+/** Remembers who has taken each name. One package may load twice, as for two modems. */
 function nameRegister(present: readonly Plugin[]) {
   const owners = new Map<string, { url?: string; label: string }>();
   for (const { kind, name } of present) owners.set(`${kind} ${name}`, { label: 'a bundled or given plugin' });
-  return ({ kind, name }: Plugin, url: string, label: string) => {
+  return ({ kind, name }: { kind: Plugin['kind'] | 'emulator'; name: string }, url: string, label: string) => {
     const owner = owners.get(`${kind} ${name}`);
     if (owner && (kind === 'card' || (owner.url ?? url) !== url)) {
       const remedy = `Load only one of them${owner.url ? '' : ' (see bundledPlugins)'}, or rename one.`;
-      throw new CardframeError('PLUGIN_INVALID', `its name "${name}" is a duplicate: ${owner.label} has it. ${remedy}`);
+      const what = kind === 'emulator' ? "emulator's name" : 'name';
+      throw new CardframeError(
+        'PLUGIN_INVALID',
+        `its ${what} "${name}" is a duplicate: ${owner.label} has it. ${remedy}`,
+      );
     }
     owners.set(`${kind} ${name}`, { url, label: `"${label}"` });
   };
@@ -28,7 +32,7 @@ function nameRegister(present: readonly Plugin[]) {
 export async function loadBeside(
   present: readonly Plugin[],
   references: readonly PluginReference[],
-  { project }: LoadOptions,
+  { project, pluginTimeoutMs = 5000 }: LoadOptions & Pick<ReaderManagerOptions, 'pluginTimeoutMs'>,
 ): Promise<LoadedPlugins> {
   const folder = typeof project === 'string' ? project : applicationFolder();
   const folders = [...new Set([folder, process.cwd()])];
@@ -56,10 +60,13 @@ export async function loadBeside(
   const emulators: Emulator[] = [];
   for (const { url, request } of located.filter((each, index) => !isRepeat(each, index))) {
     try {
-      const loaded = await importPlugin(url, request);
+      const loaded = await importPlugin(url, request, pluginTimeoutMs);
       for (const plugin of loaded.plugins) take(plugin, url, request.name);
+      // A package may hand on the emulator of another.
+      const fresh = loaded.emulators.filter((emulator) => !emulators.includes(emulator));
+      for (const { name } of fresh) take({ kind: 'emulator', name }, url, request.name);
       plugins.push(...loaded.plugins);
-      emulators.push(...loaded.emulators);
+      emulators.push(...fresh);
     } catch (error) {
       throw cannotLoad(request.name, error);
     }
