@@ -13,4 +13,4 @@ export { cardPluginConformance } from './cards/index.js';
 export type { CardPluginConformanceOptions, FeatureCall } from './cards/options.js';
 export type { ConformanceTest } from './conformance.js';
 export { type ScriptedCard, scriptedCard } from './scripted-card.js';
-export { type Bench, withCard } from './with-card.js';
+export { type CardRig, withCard } from './with-card.js';

@@ -1,7 +1,7 @@
 import { type Card, type EmulatedCard, ReaderManager, type ReaderManagerOptions } from '@cardframe/core';
 import { type FaultyReader, faultyReader } from '@cardframe/mock';
 
-export interface Bench {
+export interface CardRig {
   readonly manager: ReaderManager;
   readonly reader: FaultyReader;
 }
@@ -10,7 +10,7 @@ export interface Bench {
 export async function withCard<T>(
   emulated: EmulatedCard,
   options: ReaderManagerOptions,
-  test: (card: Card, bench: Bench) => T | Promise<T>,
+  test: (card: Card, rig: CardRig) => T | Promise<T>,
 ): Promise<T> {
   const reader = faultyReader({ card: emulated });
   const manager = new ReaderManager({ ...options, plugins: [reader, ...(options.plugins ?? [])] });

@@ -69,6 +69,13 @@ describe('the card plugin suite', () => {
     });
   }
 
+  it('fails a plugin whose results pile up from card to card', async () => {
+    const all = [];
+    const list = async (features) => (all.push(...(await features.get(Notes).list())), all);
+    const failed = await failuresOf(cardPluginConformance({ ...options(), calls: { list } }));
+    assert.match(failed.get('list: gives the same result on each new card'), /in place of/);
+  });
+
   it('fails a call that never ends', async () => {
     const tests = cardPluginConformance({
       ...options(),

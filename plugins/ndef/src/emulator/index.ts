@@ -8,7 +8,7 @@ export {
   type Type2CardOptions,
   type Type4CardOptions,
 } from './builder.js';
-export type { NdefCardState } from './state.js';
+export type { NdefState } from './state.js';
 
 /** Loads the card files whose emulator is `ndef`. */
 export const ndefEmulator = {

@@ -34,7 +34,7 @@ export interface Type4State {
 }
 
 /** The `card` of a card file whose emulator is `ndef`. */
-export type NdefCardState = Type2State | ClassicState | Type4State;
+export type NdefState = Type2State | ClassicState | Type4State;
 
 export const MAX_FILE_BYTES = 1 << 20;
 
@@ -80,7 +80,7 @@ const schema = v.variant(
   `expected one of ${[...TYPE2_CHIPS, 'type4', ...CLASSIC_CHIPS].join(', ')}`,
 );
 
-export function parseState(input: unknown): NdefCardState {
+export function parseState(input: unknown): NdefState {
   const result = v.safeParse(schema, input, { abortEarly: true });
   if (result.success) return result.output;
   const [issue] = result.issues;

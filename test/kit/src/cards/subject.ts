@@ -3,7 +3,7 @@ import type { Fault } from '@cardframe/mock';
 import { spread } from './mishaps.js';
 import type { CardPluginConformanceOptions, FeatureCall } from './options.js';
 import { type Outcome, Run, type Setting } from './run.js';
-import { checkResult, valueOf, writesOf } from './verdicts.js';
+import { checkResult, copyOf, valueOf, writesOf } from './verdicts.js';
 
 /** What a call does when nothing goes wrong. */
 export interface Baseline {
@@ -25,7 +25,7 @@ export class Subject {
 
   baseline(): Promise<Baseline> {
     return (this.#baseline ??= this.try({ when: `${this.name}, with no fault` }, (run, outcome) => ({
-      value: valueOf(run, outcome),
+      value: copyOf(valueOf(run, outcome)),
       commands: run.sent,
       writes: writesOf(run),
       asksForPin: run.prompts > 0,

@@ -18,6 +18,16 @@ export function valueOf(run: Run, outcome: Outcome): unknown {
   return 'value' in outcome ? outcome.value : run.fail(`The call failed with ${show(outcome.error)}`);
 }
 
+/** A plugin that fills one list again and again would else be compared with itself. What cannot be copied stays. */
+export function copyOf(value: unknown): unknown {
+  try {
+    const copy = structuredClone(value);
+    return isDeepStrictEqual(copy, value) ? copy : value;
+  } catch {
+    return value;
+  }
+}
+
 export function checkResult(run: Run, outcome: Outcome, expected: unknown): void {
   const value = valueOf(run, outcome);
   if (!isDeepStrictEqual(value, expected)) run.fail(`The call gave ${show(value)} in place of ${show(expected)}.`);
