@@ -13,7 +13,7 @@ function layer(folders, allowed, ...more) {
     message: 'Imports point inward: cli, sdk, adapters and plugins, core.',
   };
   return {
-    files: folders.map((folder) => `${folder}/src/**/*.ts`),
+    files: folders.map((folder) => `${folder}/src/**/*.{ts,cts}`),
     rules: { 'no-restricted-imports': ['error', { patterns: [outward, INTO_A_PACKAGE, ...more] }] },
   };
 }
@@ -30,7 +30,7 @@ export default defineConfig(
     languageOptions: { globals: globals.mocha },
   },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,cts}'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -10,6 +10,7 @@ import { enterLab, machine, median, megabytes, printTarget } from './support.js'
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const READERS = 15;
+const IDLE_SECONDS = 25;
 const SCENARIOS = {
   apdu: { readers: 1, commands: 3000, delay: 0, rounds: 15 },
   one: { readers: 1, commands: 25, delay: 20, rounds: 5 },
@@ -26,9 +27,9 @@ enterLab(() => {
 const loop = join(temporaryFolder(), 'loop');
 execFileSync('cc', ['-O2', '-I/usr/include/PCSC', '-o', loop, here('pcsc/loop.c'), '-lpcsclite', '-lpthread']);
 
-async function measure(contender, { readers, commands, delay }) {
+async function measure(contender, { readers, commands, delay }, ...more) {
   const [command, ...args] = contender === 'C loop' ? [loop] : [process.execPath, here('pcsc/contender.js'), contender];
-  const { stdout, stderr } = await run(command, [...args, ...[readers, commands, delay].map(String)]);
+  const { stdout, stderr } = await run(command, [...args, ...[readers, commands, delay, ...more].map(String)]);
   if (!stdout) throw new Error(`${contender} failed: ${stderr}`);
   return JSON.parse(stdout);
 }
@@ -40,6 +41,9 @@ for (const [scenario, settings] of Object.entries(SCENARIOS)) {
     for (const contender of CONTENDERS) samples.push({ scenario, contender, ...(await measure(contender, settings)) });
   }
 }
+
+// V8 gives back the garbage of the start only once the process has been idle for a while.
+const idle = await measure('cardframe', SCENARIOS.all, IDLE_SECONDS);
 
 /** From the service's return until all cards are announced again. */
 async function recovery(driver) {
@@ -82,8 +86,9 @@ printTarget('15 readers, speed against pcsclite', figure('pcsclite', 'all') / ou
 printTarget('one APDU against the fastest Node peer', ours('apdu') / fastestPeer, '×', { atMost: 1.2 });
 printTarget('memory with 15 busy readers', megabytes(ours('all', 'peakBytes')), 'MB', { atMost: 220 });
 printTarget('memory once they are disconnected', megabytes(ours('all', 'afterBytes')), 'MB', { atMost: 80 });
+printTarget(`memory ${IDLE_SECONDS} s later`, megabytes(idle.idleBytes), 'MB', { atMost: 80 });
 printTarget('event loop delay, p99', ours('all', 'loopMs'), 'ms', { atMost: 10 });
 for (const [driver, ms] of Object.entries(recoveryMs)) {
   printTarget(`15 cards announced again after a restart of pcscd, ${driver}`, ms, 'ms', { atMost: 2000 });
 }
-console.log(`       CPU while watching 15 idle readers: ${ours('all', 'idleCpuMs').toFixed(2)} ms a second`);
+console.log(`       CPU while watching 15 idle readers: ${idle.idleCpuMs.toFixed(2)} ms a second`);

@@ -1,5 +1,4 @@
-import 'reflect-metadata';
-import { container as root, type DependencyContainer } from 'tsyringe';
+import type { DependencyContainer } from 'tsyringe';
 import { attempt } from '../async/bounded.js';
 import { checkDuration } from '../card/call.js';
 import type { Settings } from '../card/settings.js';
@@ -10,6 +9,7 @@ import { checkPlugin } from '../plugin/plugin.js';
 import { DEFAULT_SERVICES, type Logger, type Services } from '../services.js';
 import { formatTraceEntry, type TraceEntry } from '../trace/entry.js';
 import type { TraceSettings } from '../trace/tracer.js';
+import libraries from './libraries.cjs';
 import type { ReaderManagerOptions } from './options.js';
 
 const PLUGIN_TOKENS = { discovery: Symbol('discovery plugin'), card: Symbol('card plugin') };
@@ -30,7 +30,7 @@ function claimName(name: string, taken: Set<string>): void {
 }
 
 function register(options: ReaderManagerOptions): DependencyContainer {
-  const container = root.createChildContainer();
+  const container = libraries.container.createChildContainer();
   const services: Services = {
     logger: options.logger ?? DEFAULT_SERVICES.logger,
     clock: options.clock ?? DEFAULT_SERVICES.clock,

@@ -1,9 +1,9 @@
-import { EventEmitter } from 'eventemitter3';
 import { attempt } from '../async/bounded.js';
 import type { Card } from '../card/card.js';
 import { CardframeError, messageOf, toCardframeError } from '../errors.js';
 import type { Logger } from '../services.js';
 import { printable } from '../text.js';
+import libraries from './libraries.cjs';
 import type { Reader } from './reader.js';
 
 export interface ManagerEvents {
@@ -22,7 +22,7 @@ type Relay = (call: Call) => void;
 
 /** Typed events whose listeners cannot disturb each other or the manager. */
 export class Events {
-  readonly #emitter = new EventEmitter<Record<EventName, [Call]>>();
+  readonly #emitter = new libraries.EventEmitter<Record<EventName, [Call]>>();
   /** Each listener runs under guard through a relay of its own, by which `off` and `once` find it again. */
   readonly #relays = new WeakMap<object, Relay>();
   readonly #logger: Logger;

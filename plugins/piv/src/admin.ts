@@ -1,10 +1,8 @@
 import { createPublicKey, type KeyObject, X509Certificate } from 'node:crypto';
 import {
-  type CallOptions,
   CardframeError,
   type Channel,
   concatBytes,
-  defineFeature,
   encodeTlv,
   findTlv,
   isSuccess,
@@ -17,25 +15,9 @@ import { PivIns, tagList } from './application.js';
 import { oneOf } from './arguments.js';
 import { type Badge, inApplication, requireContact } from './badge.js';
 import { encodeCertificate } from './codecs/certificate.js';
-import { authenticate, type ManagementKey } from './management-key.js';
-import { certificateObject, checkSlot, keyReference, type PivSlot } from './objects.js';
-
-export interface PivAdminOptions extends ManagementKey, CallOptions {}
-
-/** Each call authenticates with the management key first, in the same transaction. */
-export interface PivAdmin {
-  /** Changes nothing. Throws `AUTHENTICATION_FAILED` unless the key is the card's. */
-  authenticate(options: PivAdminOptions): Promise<void>;
-  /** Replaces the slot's key for good, and gives the new public key. The slot's certificate stays as it is. */
-  generateKey(slot: PivSlot, algorithm: PivAlgorithm, options: PivAdminOptions): Promise<KeyObject>;
-  writeCertificate(
-    slot: PivSlot,
-    certificate: X509Certificate,
-    options: PivAdminOptions & { readonly compress?: boolean },
-  ): Promise<void>;
-}
-
-export const PivAdmin = defineFeature<PivAdmin>('piv-admin');
+import { authenticate } from './management-key.js';
+import { certificateObject, checkSlot, keyReference } from './objects.js';
+import type { PivAdmin, PivAdminOptions } from './contracts.js';
 
 // A card may search for RSA primes for minutes.
 const GENERATION_MS = 300_000;

@@ -1,54 +1,13 @@
-import {
-  type CallOptions,
-  CardframeError,
-  type Channel,
-  defineFeature,
-  Ins,
-  isSuccess,
-  type Session,
-  statusError,
-} from '@cardframe/core';
+import { CardframeError, type Channel, Ins, isSuccess, type Session, statusError } from '@cardframe/core';
 import { getData } from './application.js';
 import { checkBytes, oneOf } from './arguments.js';
-import { type Badge, inApplication, objectReader, type PivAccessOptions, requireContact } from './badge.js';
+import { type Badge, inApplication, objectReader, requireContact } from './badge.js';
 import { decodeDiscovery } from './codecs/discovery.js';
-import { decodeFace, type PivFace } from './codecs/face.js';
-import {
-  decodeBitGroup,
-  decodeFingerprints,
-  type EnrolledFinger,
-  type PivFingerprints,
-} from './codecs/fingerprints.js';
+import { decodeFace } from './codecs/face.js';
+import { decodeBitGroup, decodeFingerprints, type EnrolledFinger } from './codecs/fingerprints.js';
 import { BIT_GROUP, DISCOVERY, FACE, FINGERPRINTS } from './objects.js';
 import { counterIn, readCounter } from './pin-reference.js';
-
-export interface FingerComparisonOptions extends CallOptions {
-  /** Default: `primary`. */
-  readonly reference?: EnrolledFinger['reference'];
-  /** Sends the template even if a mismatch would block comparison. */
-  readonly allowLastTry?: boolean;
-}
-
-export interface FingerComparison {
-  readonly matched: boolean;
-  /** After a mismatch, where the card tells. */
-  readonly triesLeft?: number;
-}
-
-export interface PivBiometrics {
-  /** Needs the PIN. Gives nothing when the card has none; so too `fingerprints`. */
-  face(options?: PivAccessOptions): Promise<PivFace | undefined>;
-  fingerprints(options?: PivAccessOptions): Promise<PivFingerprints | undefined>;
-  /** Empty when the card offers no on-card comparison. */
-  enrolledFingers(options?: CallOptions): Promise<EnrolledFinger[]>;
-  /**
-   * Lets the card compare a template in the compact card format of ISO/IEC 19794-2, three bytes for each minutia.
-   * A match unlocks the card's keys, and a mismatch spends a try.
-   */
-  compareFingerprint(template: Uint8Array, options?: FingerComparisonOptions): Promise<FingerComparison>;
-}
-
-export const PivBiometrics = defineFeature<PivBiometrics>('piv-biometrics');
+import type { FingerComparisonOptions, PivBiometrics } from './contracts.js';
 
 const REFERENCES = { primary: 0x96, secondary: 0x97 };
 const MINUTIA_BYTES = 3;

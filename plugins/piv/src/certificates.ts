@@ -1,31 +1,10 @@
 import type { X509Certificate } from 'node:crypto';
-import {
-  type CallOptions,
-  type CardframeError,
-  type Channel,
-  defineFeature,
-  hasCode,
-  type LongCallOptions,
-  type Session,
-} from '@cardframe/core';
+import { type Channel, hasCode, type LongCallOptions, type Session } from '@cardframe/core';
 import { getData, isLocalFault } from './application.js';
 import { type Badge, inApplication } from './badge.js';
 import { decodeCertificate } from './codecs/certificate.js';
 import { certificateObject, checkSlot, type PivSlot, SLOTS } from './objects.js';
-
-/** A slot that is in use: its certificate, or why that cannot be read. */
-export type PivSlotEntry =
-  | { readonly slot: PivSlot; readonly certificate: X509Certificate; readonly error?: undefined }
-  | { readonly slot: PivSlot; readonly certificate?: undefined; readonly error: CardframeError };
-
-export interface PivCertificates {
-  /** Gives nothing for an empty slot. */
-  get(slot: PivSlot, options?: CallOptions): Promise<X509Certificate | undefined>;
-  /** Leaves out empty slots, and over a contactless reader those that the card keeps from it. */
-  list(options?: LongCallOptions): Promise<PivSlotEntry[]>;
-}
-
-export const PivCertificates = defineFeature<PivCertificates>('piv-certificates');
+import type { PivCertificates, PivSlotEntry } from './contracts.js';
 
 export async function readCertificate(channel: Channel, slot: PivSlot): Promise<X509Certificate | undefined> {
   const object = certificateObject(slot);

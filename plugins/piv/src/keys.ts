@@ -1,43 +1,14 @@
 import { KeyObject } from 'node:crypto';
-import { CardframeError, type Channel, concatBytes, defineFeature, type Session } from '@cardframe/core';
+import { CardframeError, type Channel, concatBytes, type Session } from '@cardframe/core';
 import { cardKeyOf, publicKeyOf } from './algorithms.js';
 import { Auth } from './application.js';
 import { checkBytes, oneOf } from './arguments.js';
-import { type Badge, inApplication, type PivAccessOptions, requireContact, unlock, withAccess } from './badge.js';
+import { type Badge, inApplication, requireContact, unlock, withAccess } from './badge.js';
 import { readCertificate } from './certificates.js';
 import { checkSlot, type PivSlot } from './objects.js';
-import { HASHES, type PivHash, unpadOaep, unpadPkcs1 } from './padding.js';
+import { HASHES, unpadOaep, unpadPkcs1 } from './padding.js';
 import { signOnCard, type SlotKey, toSize, usePrivateKey } from './signing.js';
-
-export interface PivKeyOptions extends PivAccessOptions {
-  /** The slot's public key, where it has no certificate yet. No standard command tells a key's algorithm. */
-  readonly publicKey?: KeyObject;
-}
-
-export interface PivSignOptions extends PivKeyOptions {
-  /** Default: `sha256`. */
-  readonly hash?: PivHash;
-  /** For an RSA key. Default: `pkcs1`. */
-  readonly padding?: 'pkcs1' | 'pss';
-}
-
-export interface PivDecryptOptions extends PivKeyOptions {
-  /** Default: `oaep`, as in Node's `publicEncrypt`. */
-  readonly padding?: 'oaep' | 'pkcs1';
-  /** Default: `sha1`, as in Node's `publicEncrypt`. */
-  readonly oaepHash?: 'sha1' | PivHash;
-}
-
-/** Every slot but 9e needs the PIN, and 9c needs it for each use. */
-export interface PivKeys {
-  /** Hashes and signs the data. Node's `verify` takes the result as it is: ECDSA signatures are DER. */
-  sign(slot: PivSlot, data: Uint8Array, options?: PivSignOptions): Promise<Uint8Array>;
-  decrypt(slot: PivSlot, ciphertext: Uint8Array, options?: PivDecryptOptions): Promise<Uint8Array>;
-  /** ECDH. Gives what Node's `diffieHellman` gives the other side. */
-  deriveSecret(slot: PivSlot, peer: KeyObject, options?: PivKeyOptions): Promise<Uint8Array>;
-}
-
-export const PivKeys = defineFeature<PivKeys>('piv-keys');
+import type { PivKeyOptions, PivKeys } from './contracts.js';
 
 const wrong = (message: string) => new CardframeError('INVALID_ARGUMENT', message);
 

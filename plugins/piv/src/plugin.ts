@@ -1,15 +1,8 @@
-import { type CardPlugin, type Channel, type Detection, isSuccess, offer, Pin, toHex } from '@cardframe/core';
-import { PivAdmin, pivAdmin } from './admin.js';
+import { type CardPlugin, type Channel, type Detection, isSuccess, toHex } from '@cardframe/core';
 import { getData, isLocalFault, trySelect } from './application.js';
 import type { Badge } from './badge.js';
-import { PivBiometrics, pivBiometrics } from './biometrics.js';
-import { PivCertificates, pivCertificates } from './certificates.js';
 import { describePivCommand } from './commands.js';
-import { PivIdentity, pivIdentity } from './identity.js';
-import { PivKeys, pivKeys } from './keys.js';
 import { CHUID } from './objects.js';
-import { pivPin } from './pin.js';
-import { PivVerifier, pivVerifier } from './verdict/verifier.js';
 
 const PROPERTY_TEMPLATE = 0x61;
 
@@ -46,15 +39,7 @@ export function pivPlugin(): CardPlugin {
       const badge: Badge = { contactless: readerType === 'contactless', services };
       return {
         types: ['piv'],
-        features: [
-          offer(PivIdentity, (session) => pivIdentity(session, badge)),
-          offer(PivBiometrics, (session) => pivBiometrics(session, badge)),
-          offer(PivCertificates, (session) => pivCertificates(session, badge)),
-          offer(PivKeys, (session) => pivKeys(session, badge)),
-          offer(PivVerifier, (session) => pivVerifier(session, badge)),
-          offer(PivAdmin, (session) => pivAdmin(session, badge)),
-          offer(Pin, (session) => pivPin(session, badge)),
-        ],
+        features: (await import('./offers.js')).offersFor(badge),
         // A tap is brief, and no PIN is sent during one.
         identify: badge.contactless ? undefined : identifier(badge, channel),
       };

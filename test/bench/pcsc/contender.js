@@ -1,4 +1,4 @@
-// contender.js LIBRARY READERS COMMANDS DELAY_MS: one measurement in a fresh process, with default settings.
+// contender.js LIBRARY READERS COMMANDS DELAY_MS [IDLE_SECONDS]: one measurement in a fresh process, with default settings.
 import assert from 'node:assert/strict';
 import { writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
 const [library, ...numbers] = process.argv.slice(2);
-const [readers, commands, delay] = numbers.map(Number);
+const [readers, commands, delay, idleSeconds] = numbers.map(Number);
 const peer = createRequire(new URL('../peers/package.json', import.meta.url));
 const command = Buffer.from([0x00, delay ? 0xee : 0xb0, delay >> 8, delay & 0xff]);
 const isChosen = (name) => Number(/^Echo (\d+)/.exec(name)?.[1]) < readers;
@@ -68,11 +68,14 @@ result.peakBytes = process.resourceUsage().maxRSS * 1024;
 if (readers > 1 && library === 'cardframe') {
   await Promise.all(clients.map((client) => client.disconnect()));
   result.afterBytes = process.memoryUsage.rss();
-  await sleep(1500);
+}
+if (idleSeconds) {
+  await sleep(idleSeconds * 1000);
+  result.idleBytes = process.memoryUsage.rss();
   const before = process.cpuUsage();
-  await sleep(1000);
+  await sleep(5000);
   const { user, system } = process.cpuUsage(before);
-  result.idleCpuMs = (user + system) / 1000;
+  result.idleCpuMs = (user + system) / 5000;
 }
 writeSync(1, JSON.stringify(result));
 // The peers' threads would hold up a normal exit.

@@ -26,7 +26,7 @@ import {
   OTHER_SLOTS,
   type Reading,
 } from './evidence.js';
-import type { PivVerifyOptions } from './verifier.js';
+import type { PivVerifyOptions } from '../contracts.js';
 
 const MANDATORY = [...MANDATORY_CONTENT, ...AUTHENTICATION_SLOTS.map(certificateObject)];
 const ALWAYS_READ = [...MANDATORY, PRINTED, ...OTHER_SLOTS.map(certificateObject)];

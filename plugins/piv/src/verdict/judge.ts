@@ -12,7 +12,7 @@ import {
   type Policy,
   readingOf,
 } from './evidence.js';
-import type { PivVerdict } from './verifier.js';
+import type { PivVerdict } from '../contracts.js';
 
 function presence(evidence: Evidence, object: DataObject, parse: (bytes: Uint8Array) => unknown = () => true): Check {
   return runCheck(`${object.id}-present`, () => {

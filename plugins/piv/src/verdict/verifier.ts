@@ -1,33 +1,6 @@
-import { CardframeError, defineFeature, type LongCallOptions, type Session } from '@cardframe/core';
-import type { CertificateInput, CrlInput, Verdict } from '@cardframe/pki';
-import { type Badge, inApplication, type PivAccessOptions } from '../badge.js';
-import type { Chuid } from '../codecs/chuid.js';
-
-export interface PivVerifyOptions extends LongCallOptions, Omit<PivAccessOptions, 'pin'> {
-  /** The CAs to trust. Cards do not carry their issuing CA's certificate, so include it. */
-  readonly trust: CertificateInput;
-  readonly crls?: CrlInput;
-  /** Default: now. */
-  readonly at?: Date;
-  /** `false` waives the proof that the card holds its keys. A copy of a genuine card is then valid. */
-  readonly challenge?: boolean;
-  /** Adds the checks that need the PIN. */
-  readonly pin?: string;
-  /** Asks the manager's `pinPrompt` where `pin` is not given. Default: false, as at a door. */
-  readonly askForPin?: boolean;
-}
-
-export interface PivVerdict extends Verdict {
-  /** The CHUID that was judged. Grant access by this one: a forged card could answer a second reading with another. */
-  readonly chuid?: Chuid;
-}
-
-export interface PivVerifier {
-  /** A fault of the badge is a failed check. A wrong PIN, or a card that leaves, is an error. */
-  verify(options: PivVerifyOptions): Promise<PivVerdict>;
-}
-
-export const PivVerifier = defineFeature<PivVerifier>('piv-verifier');
+import { CardframeError, type Session } from '@cardframe/core';
+import { type Badge, inApplication } from '../badge.js';
+import type { PivVerifier, PivVerifyOptions } from '../contracts.js';
 
 export function pivVerifier(session: Session, badge: Badge): PivVerifier {
   return {
