@@ -1,6 +1,6 @@
-// Counts the APDUs that cross the wire on T=0, detection and GET RESPONSE included. The counts depend on no machine.
+// Counts the APDUs that cross the wire on T=0, with GET RESPONSE and every bundled plugin's detection.
 import { AddressBook, AddressBookEditor, Ins } from '@cardframe/core';
-import { simPlugin } from '@cardframe/sim';
+import { ndefPlugin, passportPlugin, pivPlugin, simPlugin } from '@cardframe/sdk';
 import { simCard } from '@cardframe/sim/emulator';
 import { withCard } from '@cardframe/testing';
 import { printTarget } from './support.js';
@@ -38,7 +38,11 @@ async function count(options, [contacts, job]) {
     if (command[1] === Ins.UPDATE_RECORD || command[1] === Ins.UPDATE_BINARY) counted.writes++;
     return sim.process(command);
   };
-  await withCard({ atr: sim.atr, process }, { plugins: [simPlugin()] }, job);
+  await withCard(
+    { atr: sim.atr, process },
+    { plugins: [simPlugin(), pivPlugin(), passportPlugin(), ndefPlugin()] },
+    job,
+  );
   return counted;
 }
 

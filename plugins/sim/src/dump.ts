@@ -13,7 +13,7 @@ import { decodeSelectResponse } from './codecs/file-info.js';
 import type { SimFileState, SimState } from './emulator/state.js';
 import { type FileSystem, recordFileOf } from './file-system.js';
 import { Df, Ef, MF, nameOfFile, type Path } from './files.js';
-import { phonebookDirectories, type Profile } from './profile.js';
+import { listedUsim, type Profile } from './profile.js';
 import { ALL_00, ALL_FF, bytesOf, FREE_00, readRecords, type Stored } from './records.js';
 import { decodeOrSkip, ifReadable, optional, simError } from './refusals.js';
 
@@ -32,7 +32,7 @@ const MOST_FILE_BYTES = 0x7fff;
 const textOf = (path: Path) =>
   [MF, ...path].map((step) => toHex(typeof step === 'number' ? Uint8Array.from(uint16(step)) : step)).join('/');
 
-function pathsOf({ usim }: Profile): Path[] {
+function pathsOf(usim: Uint8Array | undefined): Path[] {
   const below = (directory: Path[number], fids: readonly number[]) => fids.map((fid) => [directory, fid]);
   return [
     ...[[Ef.DIR], [Ef.ICCID]],
@@ -149,11 +149,13 @@ export async function dump(
   unlocked: boolean,
   { onProgress }: LongCallOptions = {},
 ): Promise<SimDump> {
-  const { generation, usim, atr, shortcuts } = profile;
+  const { generation, atr, shortcuts } = profile;
+  const usim = profile.usim && ((await listedUsim(files)) ?? profile.usim);
   const copier = new Copier(files, unlocked);
-  const paths = pathsOf(profile);
+  const paths = pathsOf(usim);
   const books: { directory: Path; named: PhonebookFile[] }[] = [];
-  for (const directory of phonebookDirectories(profile)) {
+  for (const phonebook of profile.phonebooks) {
+    const directory = phonebook.map((step) => (typeof step === 'number' ? step : (usim ?? step)));
     const named = (await copier.copy([...directory, Ef.PBR])).flatMap((record) =>
       decodeOrSkip(decodePbrRecord, record),
     );

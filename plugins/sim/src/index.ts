@@ -1,9 +1,4 @@
-export { type AdnRecord, decodeAdn, type Extensions } from './codecs/adn.js';
 export { decodeAlpha, encodeAlpha } from './codecs/alpha.js';
-export { decodeBcdNumber } from './codecs/bcd.js';
-export { type Application, decodeDirRecord, decodePbrRecord, type PhonebookFile } from './codecs/directory.js';
-export { decodeFcp, decodeGsmSelect, type FileInfo, type PinInfo } from './codecs/file-info.js';
-export { decodeIccid, decodeImsi, decodeSpn } from './codecs/identity.js';
 export type { Generation } from './selector.js';
 export { decodeSmsPdu, type SmsEncoding, type SmsPdu } from './codecs/sms.js';
 export type { SimDump } from './dump.js';

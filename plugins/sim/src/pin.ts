@@ -119,19 +119,24 @@ export function withAccess<T>(
   options?: RunOptions,
   partial = false,
 ): Promise<T> {
+  let locked = false;
   return session.run(async (channel) => {
     const files = new FileSystem(channel, profile);
+    let denial: CardframeError | undefined;
     try {
-      return await work(files, false);
+      // Once the PIN has been asked for, it comes first, unless another call has presented it meanwhile.
+      if (!locked || presented.has(profile)) return await work(files, false);
     } catch (error) {
       if (!hasCode(error, 'ACCESS_DENIED', 'PIN_BLOCKED') || files.writing === 'done') throw error;
       // A write that is refused although PIN1 was presented lacks something else. Only the next call may ask again.
       if (files.writing === 'tried' && presented.delete(profile)) throw error;
-      const pin = await readPin(files, profile, 'PIN1');
-      if (isAskedFor(pin) && !pin.verified) await present(channel, files, pin, Ins.VERIFY);
-      else if (!partial) throw error;
-      return await work(files, true);
+      denial = error;
     }
+    const pin = await readPin(files, profile, 'PIN1');
+    locked = isAskedFor(pin) && !pin.verified;
+    if (locked) await present(channel, files, pin, Ins.VERIFY);
+    else if (denial && !partial) throw denial;
+    return work(files, true);
   }, options);
 }
 

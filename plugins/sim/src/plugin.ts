@@ -4,9 +4,9 @@ import { FileSystem } from './file-system.js';
 import { Messages, simMessages } from './messages.js';
 import { simAddressBook, simEditor } from './phonebook/features.js';
 import { simPin } from './pin.js';
-import { findProfile } from './profile.js';
+import { findProfile, readIccid } from './profile.js';
 import { ifReadable } from './refusals.js';
-import { readIccid, SimInfo, simInfo } from './sim-info.js';
+import { SimInfo, simInfo } from './sim-info.js';
 
 export function simPlugin(): CardPlugin {
   return {
@@ -28,7 +28,8 @@ export function simPlugin(): CardPlugin {
           offer(Pin, (session) => simPin(session, profile)),
           offer(SimInfo, (session) => simInfo(session, profile)),
         ],
-        identify: (own) => ifReadable(readIccid(new FileSystem(own, profile))),
+        identify: async (own) =>
+          (own === context.channel ? profile.iccid : undefined) ?? ifReadable(readIccid(new FileSystem(own, profile))),
       };
     },
     describeCommand: describeSimCommand,

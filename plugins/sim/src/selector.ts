@@ -54,6 +54,12 @@ export class Selector {
     this.#file = undefined;
   }
 
+  /** One command, and no second try in another form: the card may be of any kind. */
+  async tryApplication(aid: Uint8Array): Promise<boolean> {
+    const response = await this.send({ ins: Ins.SELECT, p1: By.NAME, p2: 0x0c, data: aid });
+    return isSuccess(response.sw) && this.#arrive([aid], response) !== undefined;
+  }
+
   /** Returns the card's answer, which is empty unless `describe` is set, or nothing when there is no such file. */
   async select(path: Path, describe: boolean): Promise<Uint8Array | undefined> {
     const { generation, shortcuts } = this.dialect;
@@ -85,7 +91,7 @@ export class Selector {
       const response = await (typeof step === 'number'
         ? this.#send(By.ID, Uint8Array.from(uint16(step)), describe && last)
         : this.#send(By.NAME, step, describe && last));
-      const answer = this.#arrive(path.slice(0, depth), response, !last);
+      const answer = this.#arrive(path.slice(0, depth), response, !last || isDirectory(path.at(-1)));
       if (last || !answer) return answer;
     }
   }

@@ -1,11 +1,11 @@
 import { type CallOptions, type Contact, defineFeature, type LongCallOptions, type Session } from '@cardframe/core';
-import { decodeIccid, decodeImsi, decodeMncLength, decodeSpn } from './codecs/identity.js';
+import { decodeImsi, decodeMncLength, decodeSpn } from './codecs/identity.js';
 import { dump, type SimDump } from './dump.js';
 import type { FileSystem } from './file-system.js';
 import { Df, Ef } from './files.js';
 import { readNumbers } from './numbers.js';
 import { withAccess } from './pin.js';
-import type { Profile } from './profile.js';
+import { type Profile, readIccid } from './profile.js';
 import { optional } from './refusals.js';
 import type { Generation } from './selector.js';
 
@@ -36,11 +36,6 @@ export interface SimInfo {
 export const SimInfo = defineFeature<SimInfo>('sim-info');
 
 const nonEmpty = (text: string | undefined) => (text === '' ? undefined : text);
-
-export async function readIccid(files: FileSystem): Promise<string | undefined> {
-  const bytes = await files.readBinary([Ef.ICCID], 10);
-  return nonEmpty(bytes && decodeIccid(bytes));
-}
 
 /** Reads a file of the USIM, or else of DF.GSM. */
 async function readNetworkFile(files: FileSystem, { usim }: Profile, fid: number, mostBytes: number) {

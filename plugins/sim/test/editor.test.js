@@ -193,6 +193,8 @@ describe('editing a SIM', () => {
         () => editor.remove(1),
         () => editor.add(),
         () => editor.add({ name: 'A', phones: ['1'] }),
+        () => editor.add({ name: 'A', number: '1' }),
+        () => editor.update('1', { email: 'a@b' }),
         () => editor.plan({}),
         () => editor.plan(() => undefined),
       ]) {
@@ -277,6 +279,15 @@ describe('editing a SIM', () => {
     );
   });
 
+  it('gives later contacts of a plan nothing either, on a card that cannot search', async () => {
+    const contacts = [ADA, { ...ADA, record: 4 }];
+    const sim = usim((files) => delete files.ADN.records[4], { contacts, lacks: ['search'] });
+    const names = ['B', 'C', 'D'];
+    await withSim(sim, async ({ editor }) => editor.apply(await editor.plan(names.map((name) => add({ name })))));
+    assert.deepEqual((await listOf(sim))[3], { id: '4', name: 'D', phones: [], emails: [] });
+    for (const name of ['ANR', 'EMAIL', 'SNE']) assert.deepEqual(Object.keys(contentOf(sim, name)), ['1'], name);
+  });
+
   it('gives out no record that a dangling pointer names', () =>
     withSim(
       usim((files) => (files.IAP.records[2] = 'FFFF02')),
@@ -330,6 +341,15 @@ describe('editing a SIM', () => {
       const [ada] = await book.list();
       assert.equal((await editor.plan([{ type: 'update', id: '1', fields: ada }])).writes, 0);
     }));
+
+  it('finishes an update that gives the same number twice', () => {
+    const contacts = [{ name: 'A', additionalNumbers: [{ number: '22' }] }];
+    return withSim(usim(undefined, { contacts }), async ({ editor }) => {
+      const phones = [{ number: '22' }, { number: '22' }];
+      const { writes } = await editor.plan([{ type: 'update', id: '1', fields: { phones } }]);
+      assert.equal(writes, 2, 'EF.CC and EF.ADN');
+    });
+  });
 
   it("never lets two sets that share a type 1 file show each other's records", () => {
     const sim = usim((files) => (files.PBR.records[2] = files.PBR.records[2].replace(/C3034F55../, 'C3034F5409')), {

@@ -99,7 +99,7 @@ function build({ sets, has, sharePools, zeroed, sfi, local, lacks }) {
 }
 
 /** Follows the links of 3GPP TS 31.102 clause 4.4.2 over the raw files, and checks that they reach all that is filled. */
-function assertNoLeak(sim, named) {
+function assertNoLeak(sim, named, { mayPointToBlank = false } = {}) {
   const { files } = sim.save();
   const recordsOf = (file) => files.find(({ path }) => path === file.state.path).records;
   const reached = new Set();
@@ -119,6 +119,7 @@ function assertNoLeak(sim, named) {
         const place = file.type === 1 ? number : pointers.shift();
         if (place === 0xff) continue;
         const record = visit(file, place);
+        if (mayPointToBlank && record.every((each) => each === 0xff)) continue;
         if (file.type === 2) assert.deepEqual([...record.subarray(-2)], [one('ADN').state.sfi ?? 0xff, Number(number)]);
         if (file.kind === 'ANR') follow(record[14]);
       }
@@ -230,13 +231,16 @@ function assertOldOrNew(now, before, after) {
   }
 }
 
-/** Pulls the card after each write of the change, then runs the job again. */
+/** Pulls the card after each write of the change, then runs the job again, or one with no changes. */
 async function pullEverywhere(start, named, change, writes, before, after) {
   for (let done = 0; done < writes; done++) {
     const sim = copyOf(start);
     const job = async ({ editor }) => editor.apply(await editor.plan([change]));
     await assert.rejects(withSim(sim, job, { answer: pulledAfter(done) }), { code: 'CARD_REMOVED' });
     assertOldOrNew(await listOf(sim), before, after);
+    const swept = copyOf(sim);
+    await withSim(swept, async ({ editor }) => editor.apply(await editor.plan([])));
+    assertNoLeak(swept, named, { mayPointToBlank: true });
     await withSim(sim, job);
     assert.deepEqual(await listOf(sim), after);
     assertNoLeak(sim, named);
@@ -276,12 +280,10 @@ async function runAgainstModel(layout, operations, tally, pull) {
 }
 
 describe('the SIM editor on random layouts', () => {
-  const check = async (numRuns, length, pull) => {
+  const check = async (numRuns, length, pull, cards = layouts) => {
     const tally = { made: 0, refused: 0, writes: 0 };
     const operations = fc.array(operation, { minLength: length, maxLength: length });
-    const property = fc.asyncProperty(layouts, operations, (layout, list) =>
-      runAgainstModel(layout, list, tally, pull),
-    );
+    const property = fc.asyncProperty(cards, operations, (layout, list) => runAgainstModel(layout, list, tally, pull));
     await fc.assert(property, { seed: SEED, numRuns, endOnFailure: true });
     assert.ok(tally.made > 2 * tally.refused && tally.writes > 2 * tally.made, JSON.stringify(tally));
   };
@@ -289,6 +291,15 @@ describe('the SIM editor on random layouts', () => {
   it('agrees with a simple model', () => check(40, 12, false));
 
   it('can be pulled after any write, and finishes when run again', () => check(15, 7, true));
+
+  it('does so too where it cannot search for what was left', () => {
+    const cards = layouts.map((layout) => ({
+      ...layout,
+      sets: layout.sets.map((set) => ({ ...set, size: set.size + 3 })),
+      lacks: ['search'],
+    }));
+    return check(8, 9, true, cards);
+  });
 
   it('plans many changes as it would make them one by one', async () => {
     const property = fc.asyncProperty(

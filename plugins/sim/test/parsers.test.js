@@ -1,11 +1,10 @@
 import assert from 'node:assert/strict';
 import { CardframeError, fromHex, toHex } from '@cardframe/core';
-import * as sim from '@cardframe/sim';
 import { simCard, simEmulator } from '@cardframe/sim/emulator';
 import fc from 'fast-check';
 import { encodeBcdNumber } from '../dist/codecs/bcd.js';
 import { encodeName } from '../dist/emulator/encode.js';
-import { GENERATIONS, SEED, withSim } from './support.js';
+import { codecs as sim, GENERATIONS, SEED, withSim } from './support.js';
 
 const SAMPLES = [
   '621A82054221001C1483024F3A8A01058B036F060E80020230880108',
@@ -28,7 +27,7 @@ const anyBytes = fc.oneof(fc.uint8Array({ maxLength: 255, size: 'max' }), fc.uin
 const isTyped = (error) => error instanceof CardframeError && !['PLUGIN_FAILED', 'UNEXPECTED'].includes(error.code);
 
 describe('SIM parsers', () => {
-  for (const [name, decode] of Object.entries(sim).filter(([key]) => key.startsWith('decode'))) {
+  for (const [name, decode] of Object.entries(sim).filter(([key]) => /^decode(?!MncLength)/.test(key))) {
     it(`${name} returns or throws BAD_DATA on any bytes`, () => {
       const extensions = (bytes) => ({ get: (number) => bytes.subarray(number % 7) });
       const property = fc.property(anyBytes, (bytes) => {

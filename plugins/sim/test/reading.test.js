@@ -322,6 +322,8 @@ describe('reading a USIM phonebook', () => {
   it('falls back to a classic file that has contacts when the phonebook has none', async () => {
     const files = [{ path: `${TELECOM}/6F3A`, ...records(32, 5, adn('Classic', '12')) }];
     assert.deepEqual(await namesOf(simCard({ phonebook: true, files })), ['Classic']);
+    const alike = [{ path: `${TELECOM}/6F3A`, ...records(32, 250, 'FF', adn('Classic', '12')) }];
+    assert.deepEqual(await namesOf(simCard({ phonebook: true, lacks: ['search'], files: alike })), ['Classic']);
   });
 });
 

@@ -11,6 +11,12 @@ export const TELECOM = '3F00/7F10';
 export const PHONEBOOK = '3F00/7F10/5F3A';
 export const USIM = '3F00/A0000000871002FFFFFFFF8907090000';
 
+const CODECS = ['adn', 'alpha', 'bcd', 'directory', 'file-info', 'identity', 'sms'];
+export const codecs = Object.assign(
+  {},
+  ...(await Promise.all(CODECS.map((name) => import(`../dist/codecs/${name}.js`)))),
+);
+
 export const readShared = (...parts) => JSON.parse(readFileSync(sharedPath('sim', ...parts), 'utf8'));
 export const ascii = (text) => Buffer.from(text, 'latin1').toString('hex').toUpperCase();
 export const people = (count) =>

@@ -1,10 +1,9 @@
 import assert from 'node:assert/strict';
 import { fromHex, toHex } from '@cardframe/core';
-import * as sim from '@cardframe/sim';
 import { simCard, simEmulator } from '@cardframe/sim/emulator';
 import { needs, shared } from '../../../test/support/needs.js';
 import { numberOfAnr } from '../dist/codecs/adn.js';
-import { adn, altered, fileOf, listOf, PHONEBOOK, readShared, TELECOM, withSim } from './support.js';
+import { adn, altered, codecs as sim, fileOf, listOf, PHONEBOOK, readShared, TELECOM, withSim } from './support.js';
 
 const lower = (bytes) => bytes && toHex(bytes).toLowerCase();
 const fid = (number) => number?.toString(16).padStart(4, '0');

@@ -1,1 +1,1 @@
-export { type Message, Messages, type SimDump, SimInfo, type Subscriber } from '@cardframe/sim';
+export { type Message, Messages, type SimDump, SimInfo, simPlugin, type Subscriber } from '@cardframe/sim';

@@ -1,12 +1,14 @@
 import { CardframeError, type Contact, type LongCallOptions } from '@cardframe/core';
 import type { FileSystem } from '../file-system.js';
-import { phonebookDirectories, type Profile } from '../profile.js';
-import { sameStored } from '../records.js';
+import type { Profile } from '../profile.js';
+import { sameStored, upTo } from '../records.js';
 import { contactOf, type Entry, isInUse, linksOf } from './entry.js';
 import { Image, Tally } from './image.js';
 import { type BookSet, CLASSIC, type Layout, readLayout } from './layout.js';
 
 type OnProgress = LongCallOptions['onProgress'];
+
+const CLASSIC_SAMPLE = 10;
 
 export interface Book {
   readonly image: Image;
@@ -57,16 +59,30 @@ function withoutMirrors(book: Book, global: readonly BookSet[]): Book {
   return { ...book, sets, entries: book.entries.filter(({ set }) => sets.includes(set)) };
 }
 
+/**
+ * 3GPP TS 31.102 clause 4.4.2 makes the classic file another name for a set's EF.ADN. Where reading it would take a
+ * command a record, it is believed to be that if it has the same size and starts as empty.
+ */
+async function classicLooksAsEmpty(files: FileSystem, { image, sets }: Book): Promise<boolean> {
+  if (files.dialect.shortcuts.search !== false || sets.length === 0) return false;
+  const shape = await image.open(files, CLASSIC.adn);
+  const isLike = ({ adn }: BookSet) =>
+    image.lengthOf(adn) === shape?.recordLength && image.shape(adn)?.recordCount === shape.recordCount;
+  if (!sets.some(isLike)) return false;
+  await image.load(files, CLASSIC.adn, upTo(CLASSIC_SAMPLE));
+  return !image.placesIn(CLASSIC.adn).some(({ number }) => isInUse(image, { id: '', set: CLASSIC, number }));
+}
+
 /** The card's phonebook and the USIM's as one book, with no linked file read yet. */
 export async function readBook(files: FileSystem, profile: Profile, onProgress: OnProgress): Promise<Book> {
   const layouts: Layout[] = [];
   // Backwards, so as to end up in the directory that most cards use.
-  for (const directory of phonebookDirectories(profile).reverse()) layouts.unshift(await readLayout(files, directory));
+  for (const directory of profile.phonebooks.toReversed()) layouts.unshift(await readLayout(files, directory));
   const named = layouts.flatMap(({ sets }) => sets);
   const all = await readSets(files, named, onProgress);
   const partial = all.sets.length < named.length || layouts.some(({ understood }) => !understood);
   const book = { ...withoutMirrors(all, layouts[0]?.sets ?? []), partial };
-  if (entriesInUse(book).length > 0) return book;
+  if (entriesInUse(book).length > 0 || (await classicLooksAsEmpty(files, book))) return book;
 
   // The classic file should be the first set under another name, so it counts only where it has more to show.
   const classic = { ...(await readSets(files, [CLASSIC], book.size > 0 ? undefined : onProgress, book.size)), partial };

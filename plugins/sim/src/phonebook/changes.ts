@@ -18,6 +18,9 @@ const FIELDS: readonly (readonly [string, Test, string])[] = [
   ['groups', listOf(isText), 'a list of strings'],
 ];
 
+// A value under one of these names would be lost without a word.
+const MISTAKEN = { number: 'phones', phone: 'phones', numbers: 'phones', email: 'emails', group: 'groups' };
+
 function whatIsWrong(change: unknown): string | undefined {
   if (!isObject(change) || !['add', 'update', 'remove'].some((type) => type === change.type)) {
     return 'a type of add, update or remove';
@@ -27,6 +30,8 @@ function whatIsWrong(change: unknown): string | undefined {
   const key = change.type === 'add' ? 'contact' : 'fields';
   const fields = change[key];
   if (!isObject(fields)) return `${key} as an object`;
+  const mistaken = Object.entries(MISTAKEN).find(([name, meant]) => name in fields && !(meant in fields));
+  if (mistaken) return `${mistaken[1]} in place of ${mistaken[0]}`;
   const wrong = FIELDS.find(([name, test]) => !isAbsent(fields[name]) && !test(fields[name]));
   return wrong && `${wrong[0]} as ${wrong[2]}`;
 }

@@ -1,9 +1,9 @@
 import { ADDITIONAL_DATA, SUBADDRESS } from '../codecs/adn.js';
 import { blankRecord, sameStored, type Stored } from '../records.js';
-import { targetsOf, textAt } from './entry.js';
+import { adnOf, isHalfRemoved, targetsOf, textAt } from './entry.js';
 import { type Image, type Place, Tally } from './image.js';
 import { type BookFile, linkedFilesOf } from './layout.js';
-import type { Survey } from './survey.js';
+import { filesOf, type Survey } from './survey.js';
 
 export interface Write {
   readonly place: Place;
@@ -30,6 +30,13 @@ export class Draft {
   constructor(private readonly survey: Survey) {
     this.image = survey.image.copy();
     this.uses = survey.uses.copy();
+    const { sparse } = survey;
+    for (const file of filesOf(survey)) if (sparse && file.type < 3) this.image.assumeBlank(file, sparse);
+  }
+
+  /** Whether a record that nothing leads to would be lost, since the next plan cannot search for it. */
+  get losesStrays(): boolean {
+    return this.survey.sparse !== undefined;
   }
 
   /** Starts a change, and returns the function that takes it back. */
@@ -75,10 +82,10 @@ export class Draft {
 
   /**
    * Clears those of the records that nothing links to any more. Names go first, since after an interruption only the
-   * records that point to them tell them from the names that the card came with.
+   * records that point to them tell them from the names that the card came with. EF.IAP outlasts what it points to.
    */
   release(places: readonly Place[]): void {
-    const rank = (place: Place) => (isName(place) ? 0 : place.file.type);
+    const rank = (place: Place) => (isName(place) ? 0 : place.file.kind === 'IAP' ? 2.5 : place.file.type);
     for (const place of places.toSorted((a, b) => rank(a) - rank(b))) {
       if (this.uses.of(place) === 0 && !this.image.isBlank(place)) this.put(place, this.image.blank(place.file));
     }
@@ -95,6 +102,9 @@ export class Draft {
         .flatMap((place) => [place, ...(complete ? targetsOf(this.image, set, place).filter(isName) : [])]),
     );
     this.release(leftovers);
+    for (const place of this.survey.entries.map(adnOf)) {
+      if (isHalfRemoved(this.image.bytes(place))) this.put(place, this.image.blank(place.file));
+    }
   }
 
   #isLeftover(place: Place): boolean {

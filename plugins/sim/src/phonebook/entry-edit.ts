@@ -32,9 +32,10 @@ export class EntryEdit {
   readonly #set: BookSet;
   readonly #adn: Uint8Array;
   readonly #iap: Uint8Array;
-  #linked = false;
   /** Cleared after EF.ADN, so that a number which moves there is never missing. */
   readonly #clears: Place[] = [];
+  /** The pointers of EF.IAP that go after that. */
+  readonly #unlinks: number[] = [];
 
   constructor(
     private readonly draft: Draft,
@@ -71,11 +72,13 @@ export class EntryEdit {
   #finish(): void {
     const iap = at(this.#set.iap, this.entry.number);
     const old = this.#image.bytes(iap);
-    const relinked = iap && this.#iap.some((byte, index) => pointer(byte) !== pointer(old?.[index]));
-    if (relinked && this.#linked) this.draft.put(iap, this.#iap);
+    const link = (record: Uint8Array) => {
+      if (iap && record.some((byte, index) => pointer(byte) !== pointer(old?.[index]))) this.draft.put(iap, record);
+    };
+    link(this.#iap);
     this.draft.put(adnOf(this.entry), this.#adn);
-    if (relinked) this.draft.put(iap, this.#iap);
     for (const place of this.#clears) this.draft.put(place, this.#image.blank(place.file));
+    link(this.#iap.map((byte, index) => (this.#unlinks.includes(index) ? 0xff : byte)));
   }
 
   #accept(result: Uint8Array | Fault, field: ContactField, index?: number): Uint8Array | undefined {
@@ -98,15 +101,16 @@ export class EntryEdit {
   }
 
   #setPhones(phones: readonly Phone[]): void {
-    const [first] = phones;
+    const [first, second] = phones;
     const start = this.#adn.length - TAIL_BYTES;
     const old = this.#adn.slice(start);
     const columns = usable(this.#image, this.#set, this.#set.anr);
     const stored = columns.map((column) => phoneAt(this.#image, this.#set, this.#placeIn(column)).phone).find(Boolean);
-    // Phones also make entries whose numbers are all additional ones. Such an entry keeps its form.
+    // Phones also make entries whose numbers are all additional ones. Such an entry keeps its form. If the
+    // stored number is also the second one, an interrupted update has yet to write the first.
     const allAdditional =
       first && stored && !decodeAdn(old).number && phones.length <= columns.length
-        ? Boolean(first.label) || isSameNumber(stored.number, first.number)
+        ? Boolean(first.label) || (isSameNumber(stored.number, first.number) && first.number !== second?.number)
         : false;
     if (!first) {
       if (decodeAdn(old).number || decodeAdn(old).damaged) this.#adn.fill(0xff, start);
@@ -220,7 +224,6 @@ export class EntryEdit {
     const record = padded(bytes, this.#image.lengthOf(file));
     if (iapIndex !== undefined) {
       record.set([this.#set.adnSfi ?? 0xff, this.entry.number], record.length - 2);
-      this.#linked ||= this.#iap[iapIndex] !== place.number;
       this.#iap[iapIndex] = place.number;
     }
     this.draft.put(place, record);
@@ -232,6 +235,9 @@ export class EntryEdit {
     if (!this.#isOwn(iapIndex === undefined ? place : at(this.#set.iap, this.entry.number))) {
       this.#accept({ reason: 'no-room', because: 'it shares a record with a contact of another set' }, field, 0);
     } else if (iapIndex === undefined) this.#clears.push(place);
-    else this.#iap[iapIndex] = 0xff;
+    else {
+      this.#unlinks.push(iapIndex);
+      if (this.draft.losesStrays && this.#isOwn(place) && this.#image.content(place)) this.#clears.push(place);
+    }
   }
 }

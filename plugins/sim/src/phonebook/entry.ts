@@ -1,8 +1,8 @@
-import type { Contact, Phone } from '@cardframe/core';
-import { chainFrom, decodeAdn, firstExtension, numberOfAnr, pointer } from '../codecs/adn.js';
+import { type Contact, equalBytes, type Phone } from '@cardframe/core';
+import { chainFrom, decodeAdn, firstExtension, numberOfAnr, pointer, TAIL_BYTES } from '../codecs/adn.js';
 import { decodeAlpha } from '../codecs/alpha.js';
 import { REPLACEMENT } from '../codecs/gsm-alphabet.js';
-import { describeFailure } from '../records.js';
+import { blankRecord, describeFailure } from '../records.js';
 import type { Image, Place } from './image.js';
 import { type BookFile, type BookSet, type Column, columnsOf } from './layout.js';
 
@@ -29,6 +29,12 @@ export function isInUse(image: Image, entry: Entry): boolean {
   const record = image.stored(adnOf(entry));
   return record !== undefined && (typeof record === 'number' || !decodeAdn(record).empty);
 }
+
+/** An empty record of EF.ADN, but for a capability record 0, which cannot exist. Its linked records are yet to go. */
+export const halfRemovedRecord = (length: number) => blankRecord(length).fill(0, -2, -1);
+
+export const isHalfRemoved = (record: Uint8Array | undefined) =>
+  record?.at(-2) === 0 && record.length >= TAIL_BYTES && equalBytes(record, halfRemovedRecord(record.length));
 
 /** The labels, group names and extension records that one record points to. */
 export function targetsOf(image: Image, set: BookSet, place: Place): Place[] {

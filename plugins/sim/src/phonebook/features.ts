@@ -16,11 +16,11 @@ import type { Profile } from '../profile.js';
 import { sameStored } from '../records.js';
 import { type Book, readBook, readContacts } from './book.js';
 import { checkChanges } from './changes.js';
-import { contactOf } from './entry.js';
+import { contactOf, type Entry } from './entry.js';
 import type { Tally } from './image.js';
 import { capacityOf } from './limits.js';
 import { Planner } from './planner.js';
-import { filesOf, type Survey, survey } from './survey.js';
+import { filesOf, readAssumed, type Survey, survey } from './survey.js';
 import { type Operation, withCounters } from './synchronisation.js';
 
 interface Job {
@@ -59,8 +59,14 @@ async function makePlan(files: FileSystem, profile: Profile, book: Survey, chang
     capacity: capacityOf(book),
     check: (list: readonly ContactChange[]) => planner(list).problems,
   });
-  const planned = planner(typeof changes === 'function' ? changes(snapshot()) : changes);
-  if (planned.problems.length > 0) throw planRefused(planned.problems);
+  const list = typeof changes === 'function' ? changes(snapshot()) : changes;
+  let planned: Planner;
+  let entries: Entry[];
+  do {
+    planned = planner(list);
+    if (planned.problems.length > 0) throw planRefused(planned.problems);
+    entries = planned.steps.flatMap(({ entry }) => entry ?? []);
+  } while (await readAssumed(files, book, entries, planned.restsOn));
   const operations = await withCounters(files, book, planned.steps);
   const plan = { changes: planned.changes, writes: operations.length };
   jobs.set(plan, { profile, book, restsOn: planned.restsOn, operations });

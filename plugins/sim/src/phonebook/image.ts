@@ -1,6 +1,16 @@
 import type { Extensions } from '../codecs/adn.js';
 import type { FileSystem, RecordFile } from '../file-system.js';
-import { ALL_00, ALL_FF, type Blank, blankRecord, bytesOf, FREE_00, readRecords, type Stored } from '../records.js';
+import {
+  ALL_00,
+  ALL_FF,
+  type Blank,
+  blankRecord,
+  bytesOf,
+  FREE_00,
+  readRecords,
+  type Stored,
+  upTo,
+} from '../records.js';
 import { ifPresent } from '../refusals.js';
 import type { BookFile, FileKind } from './layout.js';
 
@@ -81,6 +91,16 @@ export class Image {
 
   set({ file, number }: Place, record: Stored): void {
     this.records.set(file, (this.records.get(file) ?? new Map<number, Stored>()).set(number, record));
+  }
+
+  /** Takes each record that has not been asked for as blank. */
+  assumeBlank(file: BookFile, asked: Tally): void {
+    const blank = this.blank(file);
+    const records = upTo(this.shape(file)?.recordCount ?? 0).flatMap((number) => {
+      const record = asked.of({ file, number }) > 0 ? this.stored({ file, number }) : blank;
+      return record === undefined ? [] : [[number, record] as const];
+    });
+    this.records.set(file, new Map(records));
   }
 
   async open(files: FileSystem, file: BookFile): Promise<RecordFile | undefined> {

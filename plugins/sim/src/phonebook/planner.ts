@@ -7,10 +7,11 @@ import {
   printable,
 } from '@cardframe/core';
 import { Draft, isName, type Write } from './draft.js';
-import { adnOf, at, contactOf, type Entry, isInUse, linksOf } from './entry.js';
+import { adnOf, at, contactOf, type Entry, halfRemovedRecord, isInUse, linksOf } from './entry.js';
 import { EntryEdit } from './entry-edit.js';
 import { explain, type Fault } from './fit.js';
 import { type Place, Tally } from './image.js';
+import { linkedFilesOf } from './layout.js';
 import type { Survey } from './survey.js';
 
 /** The writes for one change. The sweep before all changes has no entry. */
@@ -92,6 +93,7 @@ export class Planner {
     const [sweep] = this.steps;
     if (!entry || sweep?.type !== 'sweep' || this.survey.used.includes(entry)) return false;
     return sweep.writes.some(({ place: { file, number } }) => {
+      if (file !== entry.set.adn && !linkedFilesOf(entry.set).includes(file)) return false;
       if (file.type === 3) return file === entry.set.ext1;
       return entry.number === (file.type === 1 ? number : this.survey.image.bytes({ file, number })?.at(-1));
     });
@@ -162,9 +164,14 @@ export class Planner {
   #remove(entry: Entry): void {
     const links = this.#linksOf(entry);
     this.#used.delete(entry.id);
-    this.#draft.put(adnOf(entry), this.#draft.image.blank(entry.set.adn));
-    this.#draft.uses.add(links, -1);
-    this.#draft.release(links);
+    const draft = this.#draft;
+    const blank = draft.image.blank(entry.set.adn);
+    const linked = links.filter(({ file }) => file.kind !== 'ADN');
+    const marks = draft.losesStrays && linked.some((place) => place.file.type < 3 && draft.image.content(place));
+    draft.put(adnOf(entry), marks ? halfRemovedRecord(blank.length) : blank);
+    draft.uses.add(links, -1);
+    draft.release(linked);
+    draft.put(adnOf(entry), blank);
   }
 
   #linksOf(entry: Entry): Place[] {
