@@ -172,8 +172,15 @@ export async function dump(
   const lacks = (['search', 'sfi', 'path'] as const).filter((shortcut) => shortcuts[shortcut] === false);
   // No card tells its PIN, so the copy gets that of a new emulated card, switched off.
   const pin1 = { value: '1234', enabled: false };
+  // A modem tells no ATR, so the copy gets the shortest one of T=0.
   return {
-    card: { generation, atr: toHex(atr), ...(lacks.length > 0 && { lacks }), pin1, files: [...copier.copies.values()] },
+    card: {
+      generation,
+      atr: atr.length >= 2 ? toHex(atr) : '3B00',
+      ...(lacks.length > 0 && { lacks }),
+      pin1,
+      files: [...copier.copies.values()],
+    },
     unreadable: [...copier.unreadable],
   };
 }

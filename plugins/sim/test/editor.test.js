@@ -101,6 +101,13 @@ describe('editing a SIM', () => {
     });
   }
 
+  it('puts a new contact in the place of a removed one with one write', () =>
+    withSim(simCard({ generation: 'gsm', capacity: 4, contacts: people(3) }), async ({ editor, book }) => {
+      const plan = await editor.plan([{ type: 'remove', id: '2' }, { type: 'remove', id: '3' }, add({ name: 'D' })]);
+      await editor.apply(plan);
+      assert.deepEqual([plan.writes, (await book.list()).map(({ name }) => name)], [2, ['Person 0', 'D']]);
+    }));
+
   it('takes 920x for a write that succeeded', () => {
     const answer = (command, pass) => (isWrite(command) ? pass(command).replace('9000', '9202') : undefined);
     return withSim(

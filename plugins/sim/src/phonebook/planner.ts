@@ -84,7 +84,17 @@ export class Planner {
   #endStep(step: Omit<Step, 'writes'>): void {
     const writes = this.#draft.writes.splice(0);
     this.restsOn.add(writes.map(({ place }) => place));
-    if (writes.length > 0) this.steps.push({ ...step, writes });
+    if (writes.length === 0) return;
+    if (step.type === 'add' && writes.length === 1) this.#dropBlanking(step.entry);
+    this.steps.push({ ...step, writes });
+  }
+
+  /** Where a removed contact and the one that takes its entry are each one record, one write does for both. */
+  #dropBlanking(entry: Entry | undefined): void {
+    const [removal, ...later] = this.steps.filter((step) => step.entry === entry);
+    if (!entry || removal?.type !== 'remove' || removal.writes.length > 1 || later.length > 0) return;
+    if (linksOf(this.survey.image, entry).some(({ file }) => file.type > 1)) return;
+    this.steps[this.steps.indexOf(removal)] = { ...removal, writes: [] };
   }
 
   /** Whether the sweep finishes a removal of this id. A stray extension record does not say whose it was. */
