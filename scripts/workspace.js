@@ -21,12 +21,14 @@ export function installAndBuild() {
     .update(readFileSync(join(root, 'package-lock.json')))
     .digest('hex');
   const installed = existsSync(join(root, 'node_modules', '.package-lock.json'));
-  if (!installed || (existsSync(stamp) && readFileSync(stamp, 'utf8') !== hash)) {
+  const compiler = join(root, 'node_modules', 'typescript', 'bin', 'tsc');
+  // An install with NODE_ENV=production leaves the compiler out.
+  if (!installed || !existsSync(compiler) || (existsSync(stamp) && readFileSync(stamp, 'utf8') !== hash)) {
     console.error('Installing the dependencies…');
     runOrExit('npm', [...(installed ? ['install', '--no-save'] : ['ci']), '--include=dev', '--no-audit', '--no-fund'], {
       shell: process.platform === 'win32',
     });
   }
   writeFileSync(stamp, hash);
-  runOrExit(process.execPath, [join(root, 'node_modules', 'typescript', 'bin', 'tsc'), '--build']);
+  runOrExit(process.execPath, [compiler, '--build']);
 }

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { VPCD_PORT } from '@cardframe/mock';
+import { CardframeError } from '@cardframe/sdk';
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 import { type Action, collect } from './card-kind.js';
 import { demo } from './commands/demo.js';
@@ -9,7 +10,7 @@ import { readers } from './commands/readers.js';
 import { send } from './commands/send.js';
 import { watch } from './commands/watch.js';
 import { addContactCommands } from './contacts/index.js';
-import type { Context } from './context.js';
+import type { Context, GlobalOptions } from './context.js';
 import { doctor } from './doctor/index.js';
 import { CARD_KINDS } from './kinds.js';
 import { addNewCommands } from './new-plugin/index.js';
@@ -21,6 +22,16 @@ function parsePort(text: string): number {
     throw new InvalidArgumentError('A port is a whole number from 1 to 65535.');
   }
   return Number(text);
+}
+
+/** The commands under `mock` and `new` send no APDU, so they have nothing to record. */
+function refuseRecording(command: Command): void {
+  const { record, pcap } = command.optsWithGlobals<GlobalOptions>();
+  const group = command.parent?.name() ?? '';
+  if (!['mock', 'new'].includes(group) || (record ?? pcap) === undefined) return;
+  const option = record === undefined ? '--pcap' : '--record';
+  const message = `"${group} ${command.name()}" takes no ${option}. Give it to the command that reads the card.`;
+  throw new CardframeError('INVALID_ARGUMENT', message);
 }
 
 /** `run` gives a command its context and cleans up after it. */
@@ -37,6 +48,9 @@ export function createProgram(
     .description('Reads smart cards. The PIN comes from CARDFRAME_PIN or a hidden prompt.')
     .version(version)
     .exitOverride()
+    .hook('preAction', (_program, command) => {
+      refuseRecording(command);
+    })
     .configureOutput({ outputError: () => undefined, writeErr: (help) => json || process.stderr.write(help) })
     .configureHelp({ showGlobalOptions: true })
     .option('--mock <path>', 'use this rack folder, or replay this trace, instead of PC/SC')

@@ -95,6 +95,20 @@ describe('the command', () => {
     assert.deepEqual([status, stderr], [1, 'cardframe: The vpcd reader has gone. Is pcscd still running?\n']);
   });
 
+  it('refuses --record and --pcap where no APDU is sent, and makes no file', async () => {
+    const folder = temporaryFolder();
+    const file = join(folder, 'a.card.json');
+    assert.match(
+      await fails(['mock', 'serve', file, '--record', join(folder, 'log')], 2, 'INVALID_ARGUMENT'),
+      /--record/,
+    );
+    assert.match(
+      await fails(['--pcap', join(folder, 'log'), 'mock', 'new', 'sim', file], 2, 'INVALID_ARGUMENT'),
+      /--pcap/,
+    );
+    assert.deepEqual(readdirSync(folder), []);
+  });
+
   describe('choosing a card', () => {
     it('fails at once with no reader or no card', async () => {
       await fails(['info', '--mock', temporaryFolder()], 1, 'NO_READER');

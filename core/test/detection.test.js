@@ -118,4 +118,23 @@ describe('detection', () => {
     assert.equal(await (await card()).features.get(Vault).read(), '5EC2E702');
     assert.deepEqual(events.slice(1), ['cardInserted R', 'cardRemoved R', 'cardInserted R']);
   });
+
+  it('blames the card once, not each plugin, for 61xx or 6Cxx without end', async () => {
+    const probing = (name) =>
+      cardPlugin(
+        name,
+        async ({ channel }) => void (await channel.transmit({ cla: 0, ins: 0xb0, p1: 0, p2: 0, le: 1 })),
+      );
+    for (const answer of ['6100', '6C10']) {
+      const { card, errors } = bench(
+        scriptedCard(() => answer),
+        { plugins: [probing('a'), probing('b')] },
+      );
+      assert.deepEqual((await card()).types, []);
+      assert.deepEqual(
+        errors.map(({ error, plugin }) => [error.code, plugin]),
+        [['BAD_RESPONSE', undefined]],
+      );
+    }
+  });
 });

@@ -200,6 +200,23 @@ describe('the reader manager', () => {
       assert.equal(read.length, 3);
     });
 
+    it('waits for a listener that pauses before a call, as to load code, but not for one that hangs', async () => {
+      const { manager, clock, errors } = bench(vaultCard(), {
+        plugins: [vaultPlugin()],
+        pinPrompt: () => clock.wait(300).then(() => '1234'),
+      });
+      const read = [];
+      manager.on('cardInserted', async ({ card }) => {
+        await clock.wait(300);
+        read.push(await card.features.get(Vault).read());
+        await never();
+      });
+      await manager.start();
+      await manager.stop();
+      assert.deepEqual([read, errors], [['5EC2E701'], []]);
+      assert.ok(clock.now() < 1200);
+    });
+
     it('with immediate rejects the calls under way', async () => {
       const { manager, card, clock } = bench(scriptedCard(never));
       const sending = (await card()).transmit(fromHex('00440000'));

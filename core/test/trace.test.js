@@ -139,6 +139,32 @@ describe('the APDU log', () => {
     assert.doesNotMatch(inspect([error, entries], { depth: 9 }), /987654|39 ?38 ?37|57, 56/);
   });
 
+  it("takes nothing for public in a vendor's class, nor an answer that may be a one-time code", async () => {
+    for (const header of ['80040000', '90440000', '80A40000', '80CA0000', '80840000', '00A20001', '00A50000']) {
+      assert.deepEqual((await logged(`${header}02AABB`, 'CCDD9000')).join().match(/AA BB|CC DD/), null, header);
+    }
+    assert.equal((await logged('A0A40000023F00', '9000'))[0], 'A0 A4 00 00 02 3F 00');
+  });
+
+  it("leaves out an adapter's error if it quotes a PIN, and keeps any other", async () => {
+    const failing = async (wording) => {
+      const entries = [];
+      const emulated = { atr: fromHex(ATR.t1), process: (bytes) => Promise.reject(wording(Buffer.from(bytes))) };
+      const card = await bench(emulated, { onTrace: (entry) => entries.push(entry) }).card();
+      const error = await card.transmit(fromHex('0020000106393837363534')).catch((thrown) => thrown);
+      assert.equal(error.code, 'READER_FAILED');
+      return inspect([error, entries], { depth: 9 });
+    };
+    const wordings = [
+      (bytes) => new Error(`cannot send ${bytes.toString('hex')}`),
+      (bytes) => new Error(`cannot send ${inspect(bytes)}`),
+      (bytes) => new Error(`cannot send ${[...bytes]}`),
+      (bytes) => new Error('outer', { cause: new Error(`cannot send ${bytes}`) }),
+    ];
+    for (const wording of wordings) assert.doesNotMatch(await failing(wording), /cannot send/);
+    assert.match(await failing(() => new Error('the cable is loose')), /the cable is loose/);
+  });
+
   it('reports a failing sink, and the command still works', async () => {
     const { card, errors } = bench(vaultCard(), { onTrace: () => assert.fail('disk full') });
     assert.equal((await (await card()).transmit(fromHex('00A4040001AA'))).sw, 0x9000);

@@ -18,6 +18,7 @@ async function keepScanning(rack: Rack, host: DiscoveryHost, signal: AbortSignal
 }
 
 export function fileSystemReader({ rack: folder, emulators }: FileSystemReaderOptions): DiscoveryPlugin {
+  if (typeof folder !== 'string') throw new CardframeError('INVALID_ARGUMENT', "Give the rack's path as a string.");
   // An unset shell variable would otherwise turn the working folder into a rack.
   if (!folder) throw new CardframeError('INVALID_ARGUMENT', 'The path of the rack folder is empty. Name a folder.');
   const path = resolve(folder);

@@ -49,6 +49,8 @@ export async function mockServe(context: Context, file: string, { port }: { read
   context.print({ file, port }, () => {
     printLine(`${file} is in the vpcd reader on port ${port}. Ctrl-C takes it out.`);
   });
+  if (context.options.verbose)
+    context.notify('warning: A served card keeps no log. Give --verbose to the reading side.');
   await Promise.race([served.closed, aborted(context.signal)]).finally(() => served.remove());
   if (!context.signal.aborted)
     throw new CardframeError('NO_READER', 'The vpcd reader has gone. Is pcscd still running?');

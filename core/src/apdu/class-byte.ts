@@ -10,6 +10,10 @@ export const READER_CLASS = 0xff;
 const isFurther = (cla: number) => (cla & 0x40) !== 0;
 const isGsm = (cla: number) => (cla & 0xf0) === 0xa0;
 
+export function isProprietary(cla: number): boolean {
+  return (cla & 0x80) !== 0 && !isGsm(cla);
+}
+
 export function logicalChannelOf(cla: number): number {
   if (cla === READER_CLASS) return 0;
   return isFurther(cla) ? 4 + (cla & 0x0f) : cla & 0x03;

@@ -1,3 +1,4 @@
+import { isProprietary } from './class-byte.js';
 import type { Command } from './command.js';
 
 /** `secret` is masked always, `personal` unless the application asks for it. */
@@ -43,18 +44,19 @@ const BOTH_SECRET = { data: 'secret', response: 'secret' } as const;
 
 // Keyed by the even INS; the odd one is the same command with BER-TLV data (ISO/IEC 7816-4 clause 5.5).
 const OTHER_COMMANDS: Readonly<Record<number, CommandDescription>> = {
-  0x04: { name: 'DEACTIVATE FILE', data: 'public' },
+  0x04: { name: 'DEACTIVATE FILE' },
   0x0e: { name: 'ERASE BINARY' },
   0x22: { name: 'MANAGE SECURITY ENVIRONMENT' },
   0x2a: { name: 'PERFORM SECURITY OPERATION', ...BOTH_SECRET },
-  0x44: { name: 'ACTIVATE FILE', data: 'public' },
+  0x44: { name: 'ACTIVATE FILE' },
   0x46: { name: 'GENERATE ASYMMETRIC KEY PAIR' },
   [Ins.MANAGE_CHANNEL]: { name: 'MANAGE CHANNEL', response: 'public', readOnly: true },
   0x82: { name: 'EXTERNAL AUTHENTICATE', ...BOTH_SECRET },
   0x84: { name: 'GET CHALLENGE', response: 'public', readOnly: true },
   0x86: { name: 'GENERAL AUTHENTICATE', ...BOTH_SECRET },
   0x88: { name: 'INTERNAL AUTHENTICATE', response: 'secret' },
-  [Ins.SEARCH_RECORD]: { name: 'SEARCH RECORD', response: 'public', readOnly: true },
+  // Its answer is not public: OATH tokens give their one-time codes under this INS.
+  [Ins.SEARCH_RECORD]: { name: 'SEARCH RECORD', readOnly: true },
   [Ins.SELECT]: { name: 'SELECT', data: 'public', readOnly: true },
   [Ins.READ_BINARY]: { name: 'READ BINARY', readOnly: true },
   [Ins.READ_RECORD]: { name: 'READ RECORD', readOnly: true },
@@ -90,5 +92,10 @@ export function describeStandardCommand(command: Command): CommandDescription | 
     };
   }
   if (ins === 0xe2 && command.cla & 0x80) return { name: 'STORE DATA', data: 'secret' };
-  return OTHER_COMMANDS[ins];
+  const known = OTHER_COMMANDS[ins];
+  const isStandard = !isProprietary(command.cla) && (command.ins === ins || ins === Ins.GET_DATA);
+  if (!known || isStandard) return known;
+  // A vendor may mean something else by this INS, so nothing of it is taken to be public.
+  const atLeastPersonal = (level?: Sensitivity) => (level === 'secret' ? level : undefined);
+  return { ...known, data: atLeastPersonal(known.data), response: atLeastPersonal(known.response) };
 }

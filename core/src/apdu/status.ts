@@ -94,8 +94,8 @@ export function triesLeftOf(sw: number): number | undefined {
 export function describeStatus(sw: number): string {
   const sw1 = sw >> 8;
   const count = sw & 0xff || 256;
-  if (sw1 === 0x61 || sw1 === 0x9f) return `${count} more bytes are ready`;
-  if (sw1 === 0x6c) return `wrong Le, the card has ${count} bytes`;
+  if (sw1 === 0x61 || sw1 === 0x9f) return count === 1 ? '1 more byte is ready' : `${count} more bytes are ready`;
+  if (sw1 === 0x6c) return `wrong Le, the card has ${count} ${count === 1 ? 'byte' : 'bytes'}`;
   if (sw1 === 0x91) return 'success, and the SIM toolkit has a command waiting';
   if (sw >> 4 === 0x920) return `success after ${sw & 0x0f} internal retries`;
   const tries = triesLeftOf(sw);

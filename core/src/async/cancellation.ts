@@ -8,6 +8,9 @@ export class Cancellation {
   readonly #listeners = new Set<(error: CardframeError) => void>();
 
   static of(signal: AbortSignal): Cancellation {
+    if (typeof (signal as Partial<AbortSignal>).addEventListener !== 'function') {
+      throw new CardframeError('INVALID_ARGUMENT', "Give signal an AbortSignal, such as a controller's signal.");
+    }
     const known = ofSignal.get(signal);
     if (known) return known;
     const cancellation = new Cancellation();

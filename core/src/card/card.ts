@@ -44,13 +44,14 @@ export function createCard(reader: Reader, link: Link, { atr, types, offers }: R
   const session = new CardSession(link);
 
   const transaction: Card['transaction'] = (work, options = {}) =>
-    withCall(clock, options, link.call, (call) =>
-      link.transaction(({ send }) => {
+    withCall(clock, options, link.call, (call) => {
+      if (typeof work !== 'function') throw new CardframeError('INVALID_ARGUMENT', 'Give transaction a callback.');
+      return link.transaction(({ send }) => {
         const queue = new Queue();
         const features = new FeatureSet(offers, session.within(send, queue, call));
         return attempt(() => work({ ...createChannel(send, call, link, queue), features }));
-      }, call),
-    );
+      }, call);
+    });
 
   const disconnect = async () => {
     await link.drain();

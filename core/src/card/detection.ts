@@ -59,7 +59,14 @@ async function askInTime(plugin: CardPlugin, link: Link, transaction: Transactio
         ? `The card in "${link.reader}" did not finish answering in ${ms} ms. Insert it again, or raise pluginTimeoutMs.`
         : `${who} did not finish in ${ms} ms. Mend it, or raise pluginTimeoutMs.`,
     );
-  const channel = createChannel(sendForDetection(transaction), link.call, link);
+  const send = sendForDetection(transaction);
+  let badResponse: CardframeError | undefined;
+  const watched: Send = (command, call) =>
+    send(command, call).catch((failure: unknown) => {
+      if (hasCode(failure, 'BAD_RESPONSE')) badResponse = failure;
+      throw failure;
+    });
+  const channel = createChannel(watched, link.call, link);
   const asking = ask(plugin, link, transaction.atr, channel).catch(
     (cause: unknown) => new CardframeError('PLUGIN_FAILED', `${who} failed: ${messageOf(cause)}`, { cause }),
   );
@@ -68,6 +75,7 @@ async function askInTime(plugin: CardPlugin, link: Link, transaction: Transactio
     return late as CardframeError;
   });
   if (transaction.failure) throw transaction.failure;
+  if (badResponse && outcome instanceof CardframeError && outcome.cause === badResponse) throw badResponse;
   return outcome;
 }
 

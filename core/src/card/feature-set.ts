@@ -1,5 +1,5 @@
 import { CardframeError, toCardframeError } from '../errors.js';
-import type { Feature, Features } from '../features/feature.js';
+import { type Feature, type Features, idOf } from '../features/feature.js';
 import type { FeatureOffer, Session } from '../plugin/card-plugin.js';
 
 /** Where two plugins offer the same feature, the first one serves. */
@@ -15,11 +15,13 @@ export class FeatureSet implements Features {
     this.#session = session;
   }
 
-  has({ id }: Feature<unknown>): boolean {
+  has(token: Feature<unknown>): boolean {
+    const id = idOf(token);
     return this.#offers.some(({ feature }) => feature.id === id);
   }
 
-  tryGet<T>({ id }: Feature<T>): T | undefined {
+  tryGet<T>(token: Feature<T>): T | undefined {
+    const id = idOf(token);
     const offer = this.#offers.find(({ feature }) => feature.id === id);
     try {
       if (offer && !this.#made.has(id)) this.#made.set(id, offer.create(this.#session));

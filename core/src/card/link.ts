@@ -14,7 +14,7 @@ import { type CardContext, Transaction } from './transaction.js';
 
 const STALLED_TRANSACTION_MS = 15_000;
 const END_MS = 1000;
-const DRAIN = { stepMs: 5, idleMs: 25, silentMs: 1000, longestMs: 30_000 };
+const DRAIN = { stepMs: 5, idleSteps: 100, silentMs: 1000, longestMs: 30_000 };
 
 export interface TransactionOptions {
   readonly busyTimeoutMs?: number;
@@ -108,12 +108,19 @@ export class Link implements CardContext {
   async drain(expectsMore: () => boolean = () => false): Promise<void> {
     const start = this.#now();
     const before = this.started;
+    let seen = before;
+    // Counted in steps, not in time: loading a plugin's code on first use holds up the timers too.
+    let idleSteps = 0;
+    let busySince = start;
     while (!this.life.error && this.#now() - start < DRAIN.longestMs) {
       const more = expectsMore();
       // An application that never stops calling must not keep us from letting go.
       if (!more && this.started - this.#running >= before) return;
-      if (this.#now() - Math.max(start, this.lastActivity) > (this.#running > 0 ? DRAIN.silentMs : DRAIN.idleMs))
-        return;
+      idleSteps = this.#running > 0 || this.started > seen ? 0 : idleSteps + 1;
+      seen = this.started;
+      if (this.#running === 0) busySince = this.#now();
+      if (idleSteps > DRAIN.idleSteps) return;
+      if (this.#running > 0 && this.#now() - Math.max(busySince, this.lastActivity) > DRAIN.silentMs) return;
       await sleep(this.settings.services.clock, DRAIN.stepMs);
     }
   }

@@ -7,6 +7,7 @@ import { type Cancellation, throwIfCancelled } from '../async/cancellation.js';
 import { type ReaderType, readerTypeOf, tryParseAtr } from '../atr.js';
 import { CardframeError, hasCode, toCardframeError } from '../errors.js';
 import type { Connection, TransactionStart } from '../plugin/discovery-plugin.js';
+import { withoutSecret } from '../trace/quoted-secret.js';
 import { withTrace } from '../trace/tracer.js';
 import type { Vocabulary } from '../trace/vocabulary.js';
 import { withChaining } from '../transport/chaining.js';
@@ -121,7 +122,11 @@ export class Transaction {
     try {
       return parseResponse(await bounded(answer, call.cancellations, call.timed ? undefined : this.#timeout));
     } catch (error) {
-      this.failure = toCardframeError(error, 'READER_FAILED', `The reader "${this.#card.reader}" failed`);
+      const { reader, vocabulary } = this.#card;
+      this.failure = toCardframeError(error, 'READER_FAILED', `The reader "${reader}" failed`);
+      if (command.data && vocabulary.describeCommand(command).data === 'secret') {
+        this.failure = withoutSecret(this.failure, command.data, reader);
+      }
       if (hasCode(this.failure, 'READER_FAILED', 'CARD_MUTE')) {
         await sleep(this.#timeout.clock, REMOVAL_NOTICE_MS, call.cancellations);
       }

@@ -37,6 +37,9 @@ function register(options: ReaderManagerOptions): DependencyContainer {
     random: options.random ?? DEFAULT_SERVICES.random,
     pinPrompt: options.pinPrompt ?? DEFAULT_SERVICES.pinPrompt,
   };
+  if (typeof services.pinPrompt !== 'function') {
+    throw new CardframeError('INVALID_ARGUMENT', 'Give pinPrompt a function that returns the PIN.');
+  }
   container.register(SERVICES_TOKEN, { useValue: services });
   const names = new Set<string>();
   for (const plugin of new Set(options.plugins)) {

@@ -17,6 +17,14 @@ export interface ManagerEvents {
 export type EventName = keyof ManagerEvents;
 export type Listener<E extends EventName> = (event: ManagerEvents[E]) => unknown;
 
+const EVENT_NAMES: readonly EventName[] = [
+  'readerAttached',
+  'readerDetached',
+  'cardInserted',
+  'cardRemoved',
+  'readerError',
+];
+
 type Call = (listener: unknown) => void;
 type Relay = (call: Call) => void;
 
@@ -33,6 +41,10 @@ export class Events {
 
   add<E extends EventName>(how: 'on' | 'once', name: E, listener: Listener<E>): void {
     if (typeof listener !== 'function') throw new CardframeError('INVALID_ARGUMENT', 'A listener must be a function.');
+    // Node's `events.once` and `events.on` listen for 'error' as well.
+    if (!EVENT_NAMES.includes(name) && (name as string) !== 'error') {
+      throw new CardframeError('INVALID_ARGUMENT', `There is no event "${name}". Use ${EVENT_NAMES.join(', ')}.`);
+    }
     const relay: Relay =
       this.#relays.get(listener) ??
       ((call) => {

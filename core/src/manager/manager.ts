@@ -5,13 +5,13 @@ import { withCall } from '../card/call.js';
 import type { Card } from '../card/card.js';
 import { CardframeError, hasCode, toCardframeError } from '../errors.js';
 import type { CallOptions } from '../features/call-options.js';
-import type { Feature } from '../features/feature.js';
+import { type Feature, idOf } from '../features/feature.js';
 import type { Plugin } from '../plugin/plugin.js';
 import { AdapterRun } from './adapter-run.js';
 import { compose, type Composition } from './composition.js';
 import { type EventName, Events, type Listener } from './events.js';
 import type { ReaderManagerOptions } from './options.js';
-import { matchesReader, type Reader, type ReaderFilter } from './reader.js';
+import { checkReaderFilter, matchesReader, type Reader, type ReaderFilter } from './reader.js';
 
 export interface WaitOptions extends CallOptions {
   readonly feature?: Feature<unknown>;
@@ -49,6 +49,7 @@ export class ReaderManager implements AsyncDisposable {
   #run?: Run;
 
   constructor(options: ReaderManagerOptions = {}) {
+    checkReaderFilter(options.readers);
     this.#options = options;
     this.#composition = this.#compose();
     this.#events = new Events(this.#composition.settings.services.logger);
@@ -102,8 +103,10 @@ export class ReaderManager implements AsyncDisposable {
   }
 
   /** Gives a fitting card that is in already, or waits for one. Starts a manager that has never been started. */
-  waitForCard(options: WaitOptions = {}): Promise<Card> {
+  async waitForCard(options: WaitOptions = {}): Promise<Card> {
     const { feature, reader } = options;
+    if (feature !== undefined) idOf(feature);
+    checkReaderFilter(reader);
     const fits = (card: Card) =>
       card.connected &&
       !replayFault(card) &&

@@ -1,5 +1,5 @@
 import type { ReaderType } from '../atr.js';
-import type { CardframeError } from '../errors.js';
+import { CardframeError } from '../errors.js';
 import type { CallOptions } from '../features/call-options.js';
 import type { ReaderFeature } from '../plugin/discovery-plugin.js';
 
@@ -24,6 +24,11 @@ export interface Reader {
 
 /** Text that the name contains, in either case; a pattern; or a test. */
 export type ReaderFilter = string | RegExp | ((reader: Pick<Reader, 'name' | 'adapter'>) => boolean);
+
+export function checkReaderFilter(filter: unknown): void {
+  if (['undefined', 'string', 'function'].includes(typeof filter) || filter instanceof RegExp) return;
+  throw new CardframeError('INVALID_ARGUMENT', 'Choose readers by a part of the name, a RegExp or a function.');
+}
 
 export function matchesReader(filter: ReaderFilter | undefined, reader: Pick<Reader, 'name' | 'adapter'>): boolean {
   if (filter === undefined) return true;
