@@ -2,7 +2,6 @@ import { AddressBook, AddressBookEditor, type CardPlugin, offer, Pin } from '@ca
 import { describeSimCommand } from './commands.js';
 import { FileSystem } from './file-system.js';
 import { Messages, simMessages } from './messages.js';
-import { simAddressBook, simEditor } from './phonebook/features.js';
 import { simPin } from './pin.js';
 import { findProfile, readIccid } from './profile.js';
 import { ifReadable } from './refusals.js';
@@ -16,6 +15,8 @@ export function simPlugin(): CardPlugin {
     async detect(context) {
       const profile = await findProfile(context);
       if (!profile) return undefined;
+      // It is most of this package, and an application for other cards should not pay for it.
+      const { simAddressBook, simEditor } = await import('./phonebook/features.js');
       const book = [
         offer(AddressBook, (session) => simAddressBook(session, profile)),
         offer(AddressBookEditor, (session) => simEditor(session, profile)),

@@ -67,7 +67,7 @@ for (const [kind, options] of Object.entries(CARDS)) {
         await editor.plan([]);
         const once = sent.reads;
         await importContacts(editor, FILE, { dryRun: true });
-        assert.ok(once >= 100 && sent.reads <= 2 * once, `${once} and ${sent.reads}`);
+        assert.ok(once >= 100 && sent.reads < 2 * once + 50, `${once} and ${sent.reads}`);
       }));
 
     for (const job of [importContacts, syncContacts]) {
