@@ -45,7 +45,7 @@ export class Context {
 
   async emulators(): Promise<Emulator[]> {
     const { emulators } = await loadPlugins(this.options.plugin ?? [], { project: process.cwd() });
-    return [...bundledEmulators, ...emulators];
+    return [...emulators, ...bundledEmulators];
   }
 
   /** The manager is not started, and is stopped when the command ends. */

@@ -45,8 +45,8 @@ export function createManager(options: ManagerOptions = {}): ReaderManager {
   ];
   const morePlugins = async () => {
     const loaded = await loadBeside(plugins, given.filter(isReference), options);
-    // The rack reads this list only once it has started.
-    emulators.push(...loaded.emulators);
+    // The rack reads this list only once it has started. As with card plugins, the bundled ones come last.
+    emulators.splice(-bundledEmulators.length, 0, ...loaded.emulators);
     return loaded.plugins;
   };
   const sinks: Sink[] = options.onTrace ? [options.onTrace] : [];

@@ -172,6 +172,20 @@ describe('loading plugins', () => {
     assert.equal((await loadPlugins(['./a.mjs', './c.mjs'], { project: folder })).emulators.length, 1);
   });
 
+  it('lets an emulator take the place of a bundled one', async () => {
+    const card =
+      '{ atr: Uint8Array.of(0x3b, 1, 7), process: () => Uint8Array.of(0x6d, 0), revision: 0, save: () => ({}) }';
+    const folder = project({
+      'own.mjs': `export default ${plugin('"own"')}; export const emulators = [{ name: 'sim', load: () => (${card}) }];`,
+      'rack/slot/x.card.json': { formatVersion: 1, emulator: 'sim', card: {} },
+    });
+    const manager = createManager({ project: folder, plugins: ['./own.mjs'], mock: join(folder, 'rack') });
+    await manager.start();
+    const atrs = manager.cards.map(({ atr }) => [...atr]);
+    await manager.stop();
+    assert.deepEqual(atrs, [[0x3b, 1, 7]]);
+  });
+
   it('names the place of a mistake in package.json', async () => {
     for (const cardframe of [['x'], { plugin: ['x'] }, { plugins: 'x' }, { plugins: [1] }]) {
       const loading = loadPlugins([], { project: project({ 'package.json': { cardframe } }) });

@@ -32,7 +32,10 @@ export async function parseCardFile(path: string, text: string, emulators: reado
   if (formatVersion !== CARD_FORMAT_VERSION)
     throw invalidFile(path, `formatVersion: expected the number ${CARD_FORMAT_VERSION}.`);
   const emulator = emulators.find(({ name }) => name === file.emulator);
-  if (!emulator) throw invalidFile(path, `emulator: expected one of: ${emulators.map(({ name }) => name).join(', ')}.`);
+  if (!emulator) {
+    const known = emulators.map(({ name }) => name).join(', ');
+    throw invalidFile(path, `emulator: expected one of: ${known}. For another, load its plugin or give its emulator.`);
+  }
   if (!isObject(file.card) || Array.isArray(file.card)) throw invalidFile(path, 'card: expected an object.');
   try {
     return await emulator.load(file.card);

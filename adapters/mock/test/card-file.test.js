@@ -53,7 +53,7 @@ describe('a card file', () => {
     ['[]', /expected an object/],
     [text.replace(':1', ':"1"'), /formatVersion: expected the number 1/],
     [text.replace(':1', ':2'), /formatVersion: 2 is newer/],
-    [text.replace('"cells"', '"other"'), /emulator: expected one of: cells/],
+    [text.replace('"cells"', '"other"'), /emulator: expected one of: cells\. For another, load its plugin/],
     [cardText('x'), /card\.cells: expected a list/],
     [text.replace('{"cells"', '{"cells":[],\n"cells"'), /key on line 2 is there twice/],
     ['['.repeat(100_000), /deeper than 64 levels/],
