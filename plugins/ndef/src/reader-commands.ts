@@ -8,7 +8,7 @@ import {
   tryParseAtr,
 } from '@cardframe/core';
 import { BLOCK_BYTES, isTrailer } from './classic/sectors.js';
-import { identifyChip } from './kinds.js';
+import { identifyChip, ISO_DEP } from './kinds.js';
 
 // PC/SC part 3 clause 3.2.2.1: the commands that the reader itself answers for a contactless card.
 
@@ -16,6 +16,7 @@ export const ReaderIns = { LOAD_KEYS: 0x82, GENERAL_AUTHENTICATE: 0x86 };
 
 const READER_CLASS = 0xff;
 const END_OF_DATA = 0x6282;
+const PAGE_BYTES = 4;
 
 export function readerCommand(ins: number, p1: number, p2: number, body: Pick<Command, 'data' | 'le'>): Command {
   return { cla: READER_CLASS, ins, p1, p2, ...body };
@@ -36,12 +37,16 @@ export async function readUid(channel: Channel): Promise<Uint8Array> {
   return uid.length >= 4 && uid.length <= 10 ? uid : new Uint8Array();
 }
 
-/** Whether the command reaches a sector trailer, which holds keys. Without an ATR it is taken to. */
+// PWD and PACK of NTAG 210 to 216 and Ultralight EV1, and the key of Ultralight C. They can only be written.
+const PASSWORD_PAGES = [0x12, 0x13, 0x27, 0x28, 0x2b, 0x2c, 0x2d, 0x2e, 0x2f, 0x85, 0x86, 0xe5, 0xe6];
+
+/** Whether the command reaches a Type 2 password or a sector trailer. Without an ATR the chip may be either kind. */
 function reachesKeys({ p2, data, le }: Command, { atr }: CommandContext): boolean {
   const storageCard = atr && tryParseAtr(atr)?.storageCard;
-  if (storageCard && identifyChip(storageCard).type2) return false;
-  const blocks = Math.ceil((data?.length ?? le ?? 1) / BLOCK_BYTES);
-  return Array.from({ length: blocks }, (_, index) => p2 + index).some(isTrailer);
+  const { type2, sectors } = storageCard ? identifyChip(storageCard) : ISO_DEP;
+  const span = (bytes: number, unit: number) => Array.from({ length: Math.ceil(bytes / unit) }, (_, at) => p2 + at);
+  if (!sectors && span(data?.length ?? 0, PAGE_BYTES).some((page) => PASSWORD_PAGES.includes(page))) return true;
+  return !type2 && span(data?.length ?? le ?? 1, BLOCK_BYTES).some(isTrailer);
 }
 
 export function describeReaderCommand(command: Command, context: CommandContext): CommandDescription | undefined {

@@ -121,4 +121,23 @@ describe('a tap', () => {
       }
     }
   });
+
+  it('masks a write to a page that may hold a password, and to no other', async () => {
+    const PAGES = ['12', '13', '27', '28', '2B', '2C', '2D', '2E', '2F', '85', '86', 'E5', 'E6'];
+    async function shown(atr, pages, data) {
+      const log = [];
+      const onTrace = ({ bytes }) => log.push(bytes);
+      const work = async (card) => {
+        for (const page of pages) await card.transmit(fromHex(`FFD600${page}${data}`));
+      };
+      await withTag(uidOnly(atr), work, { onTrace, includePersonal: true });
+      return log.filter((line) => line.includes('C1 5E')).map((line) => line.split(' ')[3]);
+    }
+    const [page, block] = ['04C15E770B', `10${'C15E770B'.repeat(4)}`];
+    for (const name of ['0003', '003A', '0000']) {
+      assert.deepEqual(await shown(storageAtr(name), ['04', ...PAGES, '30'], page), ['04', '30'], name);
+    }
+    assert.deepEqual(await shown(storageAtr('003A'), ['04', '2C'], block), ['04']);
+    assert.deepEqual(await shown(storageAtr('0001'), ['12', '13'], block), ['12']);
+  });
 });
