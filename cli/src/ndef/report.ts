@@ -39,7 +39,7 @@ function rowsOf(record: NdefRecord, indent = ''): string[][] {
     case 'empty':
       return [row('', '')];
     default:
-      return [row(record.name, record.problem ?? describeData(record.data))];
+      return [row(record.name, record.damaged ?? describeData(record.data))];
   }
 }
 

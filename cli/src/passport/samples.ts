@@ -19,7 +19,7 @@ export const mockPassport: MockType = {
     const card = await specimen();
     const { documentNumber, dateOfBirth, dateOfExpiry } = card.access;
     const note = `It opens with --number ${documentNumber} --birth ${dateOfBirth} --expiry ${dateOfExpiry}, or --can ${CAN}.`;
-    return { card, note, files: { '.csca.pem': String(card.csca) } };
+    return { card, note, files: { '.csca.pem': String(card.trust) } };
   },
 };
 
@@ -30,7 +30,7 @@ export async function demoPassport(): Promise<DemoCard> {
     card: emulated,
     feature: Passport,
     async read({ signal, progress }, card) {
-      const { access, csca: trust } = emulated;
+      const { access, trust } = emulated;
       const data = await card.features.get(Passport).read({ access, trust, signal, onProgress: progress.update });
       const print = () => {
         printPassport(data);

@@ -63,8 +63,8 @@ describe('the NDEF codec', () => {
   it('flags a damaged payload, keeps its bytes, and reads on', () => {
     const [text, poster, uri] = decode('91010254 0565 1102035370 D00000 51010255 0531');
     assert.deepEqual([text.type, text.name, toHex(text.data)], ['well-known', 'T', '0565']);
-    assert.match(text.problem, /language code/);
-    assert.match(poster.problem, /no URI/);
+    assert.match(text.damaged, /language code/);
+    assert.match(poster.damaged, /no URI/);
     assert.equal(uri.uri, 'tel:1');
   });
 

@@ -149,7 +149,7 @@ describe('opening a passport', () => {
         return ends ? '6987' : undefined;
       });
       const both = await withPassport(chip, (passport) =>
-        Promise.all([1, 2].map(() => passport.read({ access: chip.access, trust: chip.csca }))),
+        Promise.all([1, 2].map(() => passport.read({ access: chip.access, trust: chip.trust }))),
       );
       assert.deepEqual([both[0].valid, both[1].valid], [true, true]);
     }

@@ -71,7 +71,7 @@ describe('the passport emulator', () => {
     const chip = passportCard({ can: '123456', longestRead: 90 });
     const loaded = passportEmulator.load(JSON.parse(JSON.stringify(chip.save())));
     assert.deepEqual(loaded.save(), chip.save());
-    assert.equal((await read(loaded, { access: { can: '123456' }, trust: chip.csca })).valid, true);
+    assert.equal((await read(loaded, { access: { can: '123456' }, trust: chip.trust })).valid, true);
   });
 
   it('names the wrong field of a card file, and never its value', () => {

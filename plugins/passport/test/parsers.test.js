@@ -169,7 +169,7 @@ describe('damaged bytes', () => {
     const dg1 = fromHex(files['0101']).with(12, 0x58);
     const property = fc.asyncProperty(edits, async (changes) => {
       const tamper = { DG1: dg1, 'EF.SOD': edited(fromHex(files['011D']), changes) };
-      const data = await read(passportCard({ pace: [], tamper }), { trust: chip.csca, groups: [1], challenge: false });
+      const data = await read(passportCard({ pace: [], tamper }), { trust: chip.trust, groups: [1], challenge: false });
       assert.ok(data.mrz && failures(data).some((name) => ['sod', 'dg1-hash'].includes(name)));
     });
     await fc.assert(property, { ...SEEDED, numRuns: 25 });

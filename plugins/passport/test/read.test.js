@@ -136,7 +136,7 @@ describe('the checks of a passport', () => {
     const chip = passportCard();
     const data = await read(chip, { trust: undefined });
     assert.deepEqual([data.valid, failures(data), checkOf(data, 'sod-chain').status], [false, [], 'skipped']);
-    assert.deepEqual(failures(await read(chip, { trust: passportCard().csca })), ['sod-chain']);
+    assert.deepEqual(failures(await read(chip, { trust: passportCard().trust })), ['sod-chain']);
     assert.deepEqual(failures(await read(chip, { at: new Date('2001-01-01') })), ['sod-chain']);
   });
 
@@ -186,7 +186,7 @@ describe('the checks of a passport', () => {
     ]) {
       const data = await read(passportEmulator.load({ ...state, ...changes }), {
         access: original.access,
-        trust: original.csca,
+        trust: original.trust,
       });
       assert.deepEqual(failures(data), [...expected, 'active-authentication']);
     }

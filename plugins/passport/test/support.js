@@ -11,7 +11,7 @@ export const withPassport = (chip, test, options = {}) =>
 export const read = (chip, options = {}, managerOptions = {}) =>
   withPassport(
     chip,
-    (passport) => passport.read({ access: chip.access, trust: chip.csca, ...options }),
+    (passport) => passport.read({ access: chip.access, trust: chip.trust, ...options }),
     managerOptions,
   );
 
@@ -24,7 +24,7 @@ export const checkOf = ({ checks }, wanted) => checks.find(({ name }) => name ==
 export function tapped(chip, alter = () => undefined) {
   const commands = [];
   return {
-    ...{ atr: chip.atr, access: chip.access, csca: chip.csca, commands },
+    ...{ atr: chip.atr, access: chip.access, trust: chip.trust, commands },
     reset: () => chip.reset(),
     process(bytes) {
       commands.push(toHex(bytes));

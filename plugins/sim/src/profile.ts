@@ -5,7 +5,7 @@ import { FileSystem } from './file-system.js';
 import { Df, Ef, type Path } from './files.js';
 import { upTo } from './records.js';
 import { decodeOrSkip, ifReadable } from './refusals.js';
-import type { Dialect, Generation } from './selector.js';
+import type { Dialect, SimGeneration } from './selector.js';
 
 // ETSI TS 101 220 annex E.
 const USIM_AID = 'A0000000871002';
@@ -84,7 +84,7 @@ async function examineUsim({ channel, atr, readerType }: DetectionContext): Prom
   return iccid?.startsWith('89') ? { ...files.dialect, atr, usim, iccid, ...books } : undefined;
 }
 
-async function examine({ channel, atr }: DetectionContext, generation: Generation): Promise<Profile | undefined> {
+async function examine({ channel, atr }: DetectionContext, generation: SimGeneration): Promise<Profile | undefined> {
   const files = new FileSystem(channel, { generation, shortcuts: {} });
   const hasDirectory = (fid: number) => isPresent(files.select([fid]).then((info) => info?.type === 'df'));
 

@@ -3,7 +3,7 @@ import { MF, nameOfFile, type Path, samePath, startsWith } from './files.js';
 import { isNotFound, isUnsupported, simError } from './refusals.js';
 
 /** `gsm` is the 2G SIM of 3GPP TS 51.011, class A0; `uicc` is the card of ETSI TS 102 221. */
-export type Generation = 'gsm' | 'uicc';
+export type SimGeneration = 'gsm' | 'uicc';
 
 /** The shortcuts that a card has been seen to take or to refuse. Each is tried until that is known. */
 export interface Shortcuts {
@@ -15,7 +15,7 @@ export interface Shortcuts {
 }
 
 export interface Dialect {
-  readonly generation: Generation;
+  readonly generation: SimGeneration;
   readonly shortcuts: Shortcuts;
 }
 

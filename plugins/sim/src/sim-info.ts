@@ -7,9 +7,9 @@ import { readNumbers } from './numbers.js';
 import { withAccess } from './pin.js';
 import { type Profile, readIccid } from './profile.js';
 import { optional } from './refusals.js';
-import type { Generation } from './selector.js';
+import type { SimGeneration } from './selector.js';
 
-export interface Subscriber {
+export interface SimSubscriber {
   readonly imsi: string;
   readonly mcc: string;
   /** Absent when the card does not say whether it has two digits or three. */
@@ -18,10 +18,10 @@ export interface Subscriber {
 
 /** Each method returns nothing, or an empty list, when the card has no such file, or a blank one. */
 export interface SimInfo {
-  readonly generation: Generation;
+  readonly generation: SimGeneration;
   iccid(options?: CallOptions): Promise<string | undefined>;
   /** Needs the PIN, if that is switched on. */
-  subscriber(options?: CallOptions): Promise<Subscriber | undefined>;
+  subscriber(options?: CallOptions): Promise<SimSubscriber | undefined>;
   providerName(options?: CallOptions): Promise<string | undefined>;
   /** EF.MSISDN. The ids of these three lists are not the address book's. */
   ownNumbers(options?: CallOptions): Promise<Contact[]>;
@@ -47,7 +47,7 @@ async function readNetworkFile(files: FileSystem, { usim }: Profile, fid: number
   return undefined;
 }
 
-async function readSubscriber(files: FileSystem, profile: Profile): Promise<Subscriber | undefined> {
+async function readSubscriber(files: FileSystem, profile: Profile): Promise<SimSubscriber | undefined> {
   const file = await readNetworkFile(files, profile, Ef.IMSI, 9);
   const imsi = file && decodeImsi(file.bytes);
   if (!imsi) return undefined;

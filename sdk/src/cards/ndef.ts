@@ -5,6 +5,7 @@ export {
   type MifareKeyOptions,
   type MifareSectorTrailer,
   Ndef,
+  type NdefEncodeOptions,
   ndefPlugin,
   type NdefRecord,
   type NdefStatus,

@@ -1,1 +1,1 @@
-export { type Message, Messages, type SimDump, SimInfo, simPlugin, type Subscriber } from '@cardframe/sim';
+export { type SimDump, SimInfo, type SimMessage, SimMessages, simPlugin, type SimSubscriber } from '@cardframe/sim';

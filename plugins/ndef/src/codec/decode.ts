@@ -42,7 +42,7 @@ function decodeWellKnown(name: string, data: Uint8Array, inPoster: boolean): Nde
     return { type: 'well-known', name, data };
   } catch (error) {
     if (!hasCode(error, 'BAD_DATA')) throw error;
-    return { type: 'well-known', name, data, problem: error.message };
+    return { type: 'well-known', name, data, damaged: error.message };
   }
 }
 
@@ -68,7 +68,7 @@ function decodeRecord(frame: Frame, inPoster: boolean): NdefRecord {
   return { ...decodeContent(frame, inPoster), ...idOf(frame) };
 }
 
-/** Throws `BAD_DATA` if the records cannot be told apart. One whose payload is damaged comes with a `problem`. */
+/** Throws `BAD_DATA` if the records cannot be told apart. One whose payload is damaged comes with `damaged`. */
 export function decodeNdef(message: Uint8Array): NdefRecord[] {
   if (!(message instanceof Uint8Array))
     throw new CardframeError('INVALID_ARGUMENT', 'Give the message as a Uint8Array.');

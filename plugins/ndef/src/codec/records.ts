@@ -44,7 +44,7 @@ export interface NamedRecord extends Identified {
   readonly name: string;
   readonly data: Uint8Array;
   /** Why a URI, text or smart poster record could not be read as one. */
-  readonly problem?: string;
+  readonly damaged?: string;
 }
 
 export interface UnknownRecord extends Identified {

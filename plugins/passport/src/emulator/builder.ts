@@ -52,8 +52,8 @@ export interface PassportCardOptions extends Partial<PrintedData>, ChipBehaviour
 export interface PassportCard extends StorableCard {
   /** The printed data that opens it. */
   readonly access: Pick<PrintedData, 'documentNumber' | 'dateOfBirth' | 'dateOfExpiry'>;
-  /** The certificate to trust, unless the signer was given. */
-  readonly csca?: X509Certificate;
+  /** The CSCA's certificate, unless the signer was given. */
+  readonly trust?: X509Certificate;
 }
 
 // PC/SC part 3: an ISO/IEC 14443-4 card without historical bytes.
@@ -73,13 +73,13 @@ function printedData(options: PassportCardOptions): PrintedData {
   };
 }
 
-function newAuthority(): { signer: Credential; csca?: X509Certificate } {
+function newAuthority(): { signer: Credential; trust?: X509Certificate } {
   const name = (commonName: string) => ({ country: 'UT', organization: 'Cardframe test documents', commonName });
   const key = () => generatePrivateKey('brainpoolP256r1', { explicitCurve: true });
   const issuer = createCredential({ subject: name('Test CSCA'), ca: true, pathLength: 0, key: key() });
   return {
     signer: createCredential({ subject: name('Test document signer'), issuer, key: key() }),
-    csca: issuer.certificate,
+    trust: issuer.certificate,
   };
 }
 
@@ -113,7 +113,7 @@ export function passportCard(options: PassportCardOptions = {}): PassportCard {
     ...options.groups,
   };
   const groups = new Map(Object.entries(built).flatMap(([number, file]) => (file ? [[Number(number), file]] : [])));
-  const { signer, csca } = options.signer ? { signer: options.signer, csca: undefined } : newAuthority();
+  const { signer, trust } = options.signer ? { signer: options.signer, trust: undefined } : newAuthority();
   const { 'EF.CardAccess': cardAccess, ...files }: Files = {
     'EF.CardAccess': encodeSecurityInfos(pace),
     'EF.COM': encodeCom([...groups.keys()]),
@@ -137,5 +137,5 @@ export function passportCard(options: PassportCardOptions = {}): PassportCard {
   };
   const { documentNumber, dateOfBirth, dateOfExpiry } = printed;
   const card = new EmulatedPassport(parsePassportState(state, 'INVALID_ARGUMENT'), options.random);
-  return Object.assign(card, { access: { documentNumber, dateOfBirth, dateOfExpiry }, csca });
+  return Object.assign(card, { access: { documentNumber, dateOfBirth, dateOfExpiry }, trust });
 }

@@ -41,7 +41,7 @@ describe('the passport emulator behind pcscd', () => {
     const face = { image: image(33_500) };
     const chip = passportCard({ ...SPECIMEN, face, can: '123456', activeAuthentication: { key: 'RSA-2048' } });
     const trust = join(temporaryFolder(), 'csca.der');
-    writeFileSync(trust, chip.csca.raw);
+    writeFileSync(trust, chip.trust.raw);
     await this.lab.insert(chip);
     const { status, stdout, stderr } = await cardframe([
       'passport',

@@ -8,7 +8,7 @@ import { PIV_FAULTS, type PivCardOptions } from './options.js';
 import { MANAGEMENT_CIPHERS, parsePivState, type PivState, writeKey } from './state.js';
 
 /** An emulated badge, with what a verifier needs in order to trust it. */
-export interface PivTestCard extends StorableCard {
+export interface PivCard extends StorableCard {
   /** The CA's certificate as PEM. */
   readonly trust: string;
   /** The CA's CRL as PEM. */
@@ -44,7 +44,7 @@ function secretsOf(options: PivCardOptions): Omit<PivState, 'atr' | 'objects' | 
 }
 
 /** Makes a test CA and a badge with fresh keys, valid unless `spoil` says otherwise. */
-export function pivCard(options: PivCardOptions = {}): PivTestCard {
+export function pivCard(options: PivCardOptions = {}): PivCard {
   const { globalPin, primaryPin, fingers } = options;
   if (primaryPin === 'global' && globalPin === undefined) {
     throw new CardframeError('INVALID_ARGUMENT', 'To make the global PIN the primary one, give a globalPin.');

@@ -2,7 +2,7 @@ import type { Emulator, StorableCard } from '@cardframe/core';
 import { EmulatedPiv } from './card.js';
 import { parsePivState } from './state.js';
 
-export { pivCard, type PivTestCard } from './builder.js';
+export { pivCard, type PivCard } from './builder.js';
 export { PIV_FAULTS, type PivCardOptions, type PivFault } from './options.js';
 export type { PivSecretState, PivState } from './state.js';
 

@@ -2,9 +2,9 @@ import { CardframeError, encodeTlv, fromHex, hasCode, type StorableCard, toHex }
 import { EmulatedSim } from './card.js';
 import { encodeName, packDigits, padded } from './encode.js';
 import { classicFiles, needsPhonebook, phonebookFiles, type SimContact } from './phonebook.js';
-import { parseSimState, type Shortcut, type SimFileState } from './state.js';
+import { parseSimState, type SimShortcut, type SimFileState } from './state.js';
 
-export interface SimOptions {
+export interface SimCardOptions {
   /** Default: `uicc`. */
   readonly generation?: 'gsm' | 'uicc';
   readonly contacts?: readonly SimContact[];
@@ -30,7 +30,7 @@ export interface SimOptions {
   readonly providerName?: string;
   /** Default: 5678. */
   readonly pin2?: string;
-  readonly lacks?: readonly Shortcut[];
+  readonly lacks?: readonly SimShortcut[];
   readonly atr?: string;
   /** More files. One with the path of a built file takes its place. */
   readonly files?: readonly SimFileState[];
@@ -57,7 +57,7 @@ function check(fine: boolean, problem: string): void {
   if (!fine) throw new CardframeError('INVALID_ARGUMENT', problem);
 }
 
-function networkFiles(directory: string, options: SimOptions): SimFileState[] {
+function networkFiles(directory: string, options: SimCardOptions): SimFileState[] {
   const { imsi = '001010123456789', mncLength = 2, providerName = 'Cardframe' } = options;
   const name = encodeName(providerName);
   check(/^\d{6,15}$/.test(imsi), 'An IMSI has 6 to 15 digits.');
@@ -75,7 +75,7 @@ function networkFiles(directory: string, options: SimOptions): SimFileState[] {
   ];
 }
 
-function usimFiles(options: SimOptions): SimFileState[] {
+function usimFiles(options: SimCardOptions): SimFileState[] {
   const application = encodeTlv(0x61, encodeTlv(0x4f, fromHex(USIM_AID)), encodeTlv(0x50, encodeName('USIM')));
   const records = { 1: toHex(application) };
   return [
@@ -97,7 +97,7 @@ function messageFiles(messages: readonly string[], usim: boolean): SimFileState[
 }
 
 /** Makes an emulated SIM. */
-export function simCard(options: SimOptions = {}): StorableCard {
+export function simCard(options: SimCardOptions = {}): StorableCard {
   const {
     generation = 'uicc',
     contacts = [],

@@ -1,6 +1,6 @@
 import { concatBytes, encodeTlv, fromHex, uint16 } from '@cardframe/core';
 import type { EmulatedPin } from './pin.js';
-import type { Access } from './state.js';
+import type { SimAccess } from './state.js';
 import { isApplication, type SimFile } from './tree.js';
 
 export type Pins = Partial<Record<'pin1' | 'pin2', EmulatedPin>>;
@@ -8,7 +8,7 @@ export type Pins = Partial<Record<'pin1' | 'pin2', EmulatedPin>>;
 export const KEY_REFERENCES = { pin1: 0x01, pin2: 0x81, admin: 0x0a } as const;
 const GSM_LEVELS = { always: 0x0, pin1: 0x1, pin2: 0x2, admin: 0xa, never: 0xf };
 
-export function accessTo({ state }: SimFile, operation: 'read' | 'update'): Access {
+export function accessTo({ state }: SimFile, operation: 'read' | 'update'): SimAccess {
   return state[operation] ?? 'pin1';
 }
 
@@ -46,7 +46,7 @@ export function gsmHeader(file: SimFile, { pin1, pin2 }: Pins): Uint8Array {
 }
 
 /** ETSI TS 102 221 clause 9.2.5: an access mode, then its security condition. */
-function accessRule(mode: number, access: Access): Uint8Array {
+function accessRule(mode: number, access: SimAccess): Uint8Array {
   const condition =
     access === 'always' || access === 'never'
       ? encodeTlv(access === 'always' ? 0x90 : 0x97)

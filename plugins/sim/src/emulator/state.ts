@@ -2,10 +2,10 @@ import { CardframeError, fromHex } from '@cardframe/core';
 import * as v from 'valibot';
 
 /** Who may do a thing to a file. No command of the emulator grants `admin`. */
-export type Access = 'always' | 'pin1' | 'pin2' | 'admin' | 'never';
+export type SimAccess = 'always' | 'pin1' | 'pin2' | 'admin' | 'never';
 
 /** What some real cards refuse: SEARCH RECORD, short file identifiers, selection by path. */
-export type Shortcut = 'search' | 'sfi' | 'path';
+export type SimShortcut = 'search' | 'sfi' | 'path';
 
 /** With `data` a transparent file, with `recordLength` a file of records, with neither a directory. */
 export interface SimFileState {
@@ -22,8 +22,8 @@ export interface SimFileState {
   readonly sameAs?: string;
   readonly cyclic?: boolean;
   readonly sfi?: number;
-  readonly read?: Access;
-  readonly update?: Access;
+  readonly read?: SimAccess;
+  readonly update?: SimAccess;
   /** A recorded answer to SELECT, given in place of the computed one. */
   readonly selectResponse?: string;
 }
@@ -40,7 +40,7 @@ export interface SimPinState {
 export interface SimState {
   readonly generation: 'gsm' | 'uicc';
   readonly atr: string;
-  readonly lacks?: readonly Shortcut[];
+  readonly lacks?: readonly SimShortcut[];
   readonly pin1?: SimPinState;
   readonly pin2?: SimPinState;
   readonly files: readonly SimFileState[];
