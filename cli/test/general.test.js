@@ -162,7 +162,8 @@ describe('the command', () => {
     });
 
     it('prints one line and no stack trace, even when a plugin throws from a timer', async () => {
-      const plugin = pluginFile(`setTimeout(() => { throw new TypeError('mine'); }); export default [];`);
+      const plugin = pluginFile(`setTimeout(() => { throw new TypeError('mine'); });
+        export default { kind: 'card', name: 'late', apiVersion: 1, detect() {} };`);
       const { status, stderr } = await cardframe([...mock, 'watch', '--plugin', plugin]);
       assert.deepEqual([status, stderr], [1, 'cardframe: Unexpected error: mine\n']);
     });

@@ -35,7 +35,7 @@ export {
   type PinStatus,
   type PinOptions,
 } from './features/pin.js';
-export type { Listener, ManagerEvents } from './manager/events.js';
+export type { EventName, Listener, ManagerEvents } from './manager/events.js';
 export { ReaderManager, type StopOptions, type WaitOptions } from './manager/manager.js';
 export type { ReaderManagerOptions } from './manager/options.js';
 export type { Reader, ReaderFilter, ReaderState } from './manager/reader.js';

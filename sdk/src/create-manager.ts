@@ -1,4 +1,5 @@
 import {
+  CardframeError,
   type DiscoveryPlugin,
   type Emulator,
   type Plugin,
@@ -33,6 +34,9 @@ export interface ManagerOptions
 /** A manager with PC/SC and every bundled card plugin, unless the options choose others. */
 export function createManager(options: ManagerOptions = {}): ReaderManager {
   const { mock, adapters, driver, bundledPlugins = true } = options;
+  for (const name of ['plugins', 'adapters', 'emulators'] as const) {
+    if (!Array.isArray(options[name] ?? [])) throw new CardframeError('INVALID_ARGUMENT', `Give ${name} as a list.`);
+  }
   const given = options.plugins ?? [];
   const usesPcsc = driver !== undefined || (mock === undefined && adapters === undefined);
   const emulators = [...(options.emulators ?? []), ...bundledEmulators];

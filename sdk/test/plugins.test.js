@@ -193,6 +193,12 @@ describe('loading plugins', () => {
     }
   });
 
+  it('refuses what should be a list', () => {
+    for (const name of ['plugins', 'adapters', 'emulators']) {
+      assert.throws(() => createManager({ [name]: {} }), { code: 'INVALID_ARGUMENT', message: new RegExp(name) });
+    }
+  });
+
   it('refuses two values with one name at once', () => {
     const twin = () => ({ kind: 'card', name: 'x', apiVersion: 1, detect() {} });
     assert.throws(() => createManager({ plugins: [twin(), twin()] }), { code: 'PLUGIN_INVALID', message: /"x"/ });

@@ -142,13 +142,17 @@ export class CardFile implements EmulatedCard {
   }
 }
 
-export interface CardFileOptions {
+export interface WriteCardFileOptions {
   /** The file's permissions, such as 0o600 for a copy of a real card. */
   readonly mode?: number;
 }
 
 /** Makes a card file, and the folders above it. It never replaces a file. */
-export async function writeCardFile(path: string, card: StorableCard, { mode }: CardFileOptions = {}): Promise<void> {
+export async function writeCardFile(
+  path: string,
+  card: StorableCard,
+  { mode }: WriteCardFileOptions = {},
+): Promise<void> {
   try {
     await mkdir(dirname(path), { recursive: true });
     await createAtomically(path, formatCardFile(card), mode);

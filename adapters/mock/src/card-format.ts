@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { CardframeError, type Emulator, type Json, type StorableCard } from '@cardframe/core';
 
-export const CARD_FORMAT_VERSION = 1;
+const CARD_FORMAT_VERSION = 1;
 
 export type JsonObject = Readonly<Record<string, Json | undefined>>;
 

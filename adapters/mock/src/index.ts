@@ -2,8 +2,7 @@ import type { EmulatedCard, Emulator } from '@cardframe/core';
 import { CardFile } from './card-file.js';
 import { isTrace, openTraceAsCard } from './replay/trace-file.js';
 
-export { type CardFileOptions, writeCardFile } from './card-file.js';
-export { CARD_FORMAT_VERSION } from './card-format.js';
+export { type WriteCardFileOptions, writeCardFile } from './card-file.js';
 export * from './faults.js';
 export { fileSystemReader, type FileSystemReaderOptions } from './file-system-reader.js';
 export { type MemoryReader, memoryReader, type MemoryReaderOptions } from './memory-reader.js';
@@ -11,7 +10,7 @@ export type { RecordedCard } from './replay/replay.js';
 export { openTrace } from './replay/trace-file.js';
 export { type ServedCard, serveToVpcd, VPCD_PORT, type VpcdOptions } from './vpcd.js';
 
-export interface OpenOptions {
+export interface OpenCardFileOptions {
   /** Of a trace with several readers, the one whose name contains this. */
   readonly reader?: string;
 }
@@ -20,7 +19,7 @@ export interface OpenOptions {
 export async function openCardFile(
   path: string,
   emulators: readonly Emulator[],
-  { reader }: OpenOptions = {},
+  { reader }: OpenCardFileOptions = {},
 ): Promise<EmulatedCard> {
   return (await isTrace(path)) ? openTraceAsCard(path, reader) : CardFile.open(path, emulators);
 }

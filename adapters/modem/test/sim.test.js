@@ -34,7 +34,6 @@ describe('a SIM in a modem', () => {
   for (const [what, generation, refuses] of [
     ['AT+CSIM', 'uicc', /CSIM/],
     ['class A0', 'gsm', /"A0/],
-    ['GET RESPONSE', 'uicc', /"..C0/],
   ]) {
     it(`says so when the modem refuses ${what} and there is no way round`, async () => {
       const { card, errors } = await begin(sim({ generation }), { refuses });
@@ -42,6 +41,11 @@ describe('a SIM in a modem', () => {
       assert.ok(errors[0].message.includes(what), errors[0].message);
     });
   }
+
+  it('says so when the modem refuses GET RESPONSE and there is no way round', async () => {
+    const { card } = await begin(sim({ generation: 'uicc' }), { refuses: /"..C0/ });
+    await assert.rejects(namesOn(card), { code: 'NOT_SUPPORTED', message: /GET RESPONSE/ });
+  });
 
   it('fails, and gives no shorter list, whichever command the modem refuses once', async () => {
     const { fake, card } = await begin(sim());

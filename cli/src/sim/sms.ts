@@ -1,14 +1,14 @@
-import { type SimMessage, SimMessages, toHex } from '@cardframe/sdk';
+import { type Message, Messages, toHex } from '@cardframe/sdk';
 import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine, printTable } from '../output.js';
 
 async function open(context: Context) {
-  const messages = (await chooseCard(context, SimMessages)).features.get(SimMessages);
+  const messages = (await chooseCard(context, Messages)).features.get(Messages);
   return { messages, options: { signal: context.signal, onProgress: context.progress.update } };
 }
 
-function contentOf({ type, text = '', data, parts, missingParts, damaged }: SimMessage): string {
+function contentOf({ type, text = '', data, parts, missingParts, damaged }: Message): string {
   return [
     type === 'status-report' && '[status report]',
     missingParts && `[${missingParts.length} of ${parts} parts missing]`,

@@ -3,7 +3,7 @@ import { decodeSmsPdu, type SmsEncoding, type SmsPdu, textOf } from './codecs/sm
 import { describeFailure, type Stored } from './records.js';
 
 /** A stored short message, with its parts joined. */
-export interface SimMessage {
+export interface Message {
   /** Opaque. It holds until the message is removed. */
   readonly id: string;
   /** This and the fields after it are absent where a damaged record does not tell. */
@@ -31,7 +31,7 @@ export interface SimMessage {
 /** A record of EF.SMS that is in use, 3GPP TS 31.102 clause 4.2.25. */
 export interface Part {
   readonly position: number;
-  readonly status?: SimMessage['status'];
+  readonly status?: Message['status'];
   readonly pdu?: SmsPdu;
   readonly damaged?: string;
 }
@@ -100,7 +100,7 @@ function joinText(pdus: readonly SmsPdu[]): string {
   return text;
 }
 
-export function toMessage(parts: readonly Part[]): SimMessage {
+export function toMessage(parts: readonly Part[]): Message {
   const pdus = parts.flatMap(({ pdu }) => pdu ?? []);
   const { type, address, smsc, timestamp, encoding, ports, concat } = pdus[0] ?? {};
   const total = concat?.total ?? 1;

@@ -1,20 +1,20 @@
 import { CardframeError, defineFeature, type LongCallOptions, printable, type Session } from '@cardframe/core';
 import type { FileSystem, RecordFile } from './file-system.js';
 import { Df, Ef } from './files.js';
-import { firstPosition, groupParts, type SimMessage, toMessage, toPart } from './join-messages.js';
+import { firstPosition, groupParts, type Message, toMessage, toPart } from './join-messages.js';
 import { withAccess } from './pin.js';
 import type { Profile } from './profile.js';
 import { ALL_FF, blankRecord, FREE_00, readRecords, sameStored, type Stored } from './records.js';
 import { ifPresent } from './refusals.js';
 
-export interface SimMessages {
+export interface Messages {
   /** Every stored message, or an error: never a part of the list. */
-  list(options?: LongCallOptions): Promise<SimMessage[]>;
+  list(options?: LongCallOptions): Promise<Message[]>;
   /** Erases all parts of one message or of several. With an unknown id it throws `RECORD_NOT_FOUND` and erases none. */
   remove(ids: string | readonly string[], options?: LongCallOptions): Promise<void>;
 }
 
-export const SimMessages = defineFeature<SimMessages>('sim-messages');
+export const Messages = defineFeature<Messages>('messages');
 
 interface Slot {
   readonly record: Stored;
@@ -76,7 +76,7 @@ async function remove(files: FileSystem, slots: ReadonlyMap<number, Slot>, ids: 
   }
 }
 
-export function simMessages(session: Session, profile: Profile): SimMessages {
+export function simMessages(session: Session, profile: Profile): Messages {
   return {
     list: (options) =>
       withAccess(

@@ -1,7 +1,7 @@
 import { AddressBook, AddressBookEditor, type CardPlugin, offer, Pin } from '@cardframe/core';
 import { describeSimCommand } from './commands.js';
 import { FileSystem } from './file-system.js';
-import { SimMessages, simMessages } from './messages.js';
+import { Messages, simMessages } from './messages.js';
 import { simPin } from './pin.js';
 import { findProfile, readIccid } from './profile.js';
 import { ifReadable } from './refusals.js';
@@ -25,7 +25,7 @@ export function simPlugin(): CardPlugin {
         types: ['sim', profile.generation, ...(profile.usim ? ['usim'] : [])],
         features: [
           ...(profile.hasAddressBook ? book : []),
-          offer(SimMessages, (session) => simMessages(session, profile)),
+          offer(Messages, (session) => simMessages(session, profile)),
           offer(Pin, (session) => simPin(session, profile)),
           offer(SimInfo, (session) => simInfo(session, profile)),
         ],

@@ -74,7 +74,8 @@ async function findBooks(files: FileSystem, usim: Uint8Array | undefined) {
 
 /** ETSI TS 102 221 clause 8.5.1.2: the start of its AID selects a USIM. On T=0, EF.DIR costs three commands more. */
 async function examineUsim({ channel, atr, readerType }: DetectionContext): Promise<Profile | undefined> {
-  if (readerType === 'contactless' || tryParseAtr(atr)?.protocols[0] !== 0) return undefined;
+  // A modem gives no ATR, and speaks T=0.
+  if (readerType === 'contactless' || (tryParseAtr(atr)?.protocols[0] ?? 0) !== 0) return undefined;
   const files = new FileSystem(channel, { generation: 'uicc', shortcuts: {} });
   const usim = fromHex(USIM_AID);
   if (!(await files.selector.tryApplication(usim))) return undefined;

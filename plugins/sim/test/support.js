@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { AddressBook, AddressBookEditor, CardframeError, fromHex, Pin, toHex } from '@cardframe/core';
-import { SimInfo, SimMessages, simPlugin } from '@cardframe/sim';
+import { SimInfo, Messages, simPlugin } from '@cardframe/sim';
 import { simEmulator } from '@cardframe/sim/emulator';
 import { withCard } from '@cardframe/testing';
 import { sharedPath } from '../../../test/support/needs.js';
@@ -42,7 +42,7 @@ export function withSim(sim, test, { answer, ...options } = {}) {
     },
   };
   return withCard(spy, { plugins: [simPlugin()], ...options }, (card, bench) => {
-    const [book, editor, pin, info, messages] = [AddressBook, AddressBookEditor, Pin, SimInfo, SimMessages].map(
+    const [book, editor, pin, info, messages] = [AddressBook, AddressBookEditor, Pin, SimInfo, Messages].map(
       (feature) => card.features.tryGet(feature),
     );
     return test({ card, book, editor, pin, info, messages, commands, ...bench });

@@ -1,1 +1,1 @@
-export { type SimDump, SimInfo, type SimMessage, SimMessages, simPlugin, type SimSubscriber } from '@cardframe/sim';
+export { type SimDump, SimInfo, type Message, Messages, simPlugin, type SimSubscriber } from '@cardframe/sim';

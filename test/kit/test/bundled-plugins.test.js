@@ -5,7 +5,7 @@ import { Passport, passportPlugin } from '@cardframe/passport';
 import { passportCard, passportEmulator } from '@cardframe/passport/emulator';
 import { PivAdmin, PivBiometrics, PivCertificates, PivIdentity, PivKeys, pivPlugin, PivVerifier } from '@cardframe/piv';
 import { pivCard, pivEmulator } from '@cardframe/piv/emulator';
-import { SimInfo, SimMessages, simPlugin } from '@cardframe/sim';
+import { SimInfo, Messages, simPlugin } from '@cardframe/sim';
 import { simCard } from '@cardframe/sim/emulator';
 import { cardPluginConformance } from '@cardframe/testing';
 
@@ -59,7 +59,7 @@ conforms('sim', {
   calls: {
     list: (features) => features.get(AddressBook).list(),
     add: (features) => features.get(AddressBookEditor).add({ name: 'Grace', phones: [{ number: '112' }] }),
-    messages: (features) => features.get(SimMessages).list(),
+    messages: (features) => features.get(Messages).list(),
     subscriber: (features) => features.get(SimInfo).subscriber(),
     ...PIN_CALLS,
   },

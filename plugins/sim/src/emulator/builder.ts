@@ -31,7 +31,7 @@ export interface SimCardOptions {
   /** Default: 5678. */
   readonly pin2?: string;
   readonly lacks?: readonly SimShortcut[];
-  readonly atr?: string;
+  readonly atr?: Uint8Array;
   /** More files. One with the path of a built file takes its place. */
   readonly files?: readonly SimFileState[];
 }
@@ -125,7 +125,7 @@ export function simCard(options: SimCardOptions = {}): StorableCard {
   ];
   const state = {
     generation,
-    atr: options.atr ?? ATRS[generation],
+    atr: options.atr ? toHex(options.atr) : ATRS[generation],
     pin1: { value: pin ?? '1234', enabled: pin !== undefined, triesLeft, puk },
     pin2: { value: options.pin2 ?? '5678', puk },
     ...(options.lacks && { lacks: options.lacks }),
