@@ -68,7 +68,7 @@ const figure = (contender, scenario, field = 'ms') =>
   median(
     samples.filter((each) => each.contender === contender && each.scenario === scenario).map((each) => each[field]),
   );
-const rounded = (value, digits = 0) => (Number.isFinite(value) ? Number(value.toFixed(digits)) : undefined);
+const rounded = (value, digits = 0) => (Number.isFinite(value) ? Number(value.toFixed(digits)) : '-');
 const row = (contender) => ({
   'one APDU, µs': rounded((figure(contender, 'apdu') * 1000) / SCENARIOS.apdu.commands, 1),
   '1 reader, ms': rounded(figure(contender, 'one')),

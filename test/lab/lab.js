@@ -28,7 +28,7 @@ const library = (name) => compile(name, '-shared', '-fPIC');
 /** A private pcscd. It has 16 slots, of which a virtual reader takes two and an echo reader one. */
 export class Lab {
   #folder = temporaryFolder();
-  #served = [];
+  #served = new Set();
   #daemon;
 
   /** `echo` is a count, or a list of names. With `usb`, `lab.usb` plugs one more echo reader in and out. */
@@ -75,7 +75,7 @@ export class Lab {
     const daemon = this.#daemon;
     this.#daemon = undefined;
     if (daemon?.kill(signal)) await once(daemon, 'exit');
-    await Promise.all(this.#served.splice(0).map((served) => served.remove()));
+    await Promise.all([...this.#served].map((served) => served.remove()));
     for (const leftover of [SOCKET, '/run/pcscd/pcscd.pid']) rmSync(leftover, { force: true });
   }
 
@@ -91,7 +91,9 @@ export class Lab {
       },
     };
     const served = await until(() => serveToVpcd(watched, { port: this.port(index) }).catch(() => undefined));
-    this.#served.push(served);
+    this.#served.add(served);
+    const forget = () => this.#served.delete(served);
+    served.closed.then(forget, forget);
     await until(() => resets > 1);
     return served;
   }
