@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { writeCardFile } from 'cardframe/mock';
 import { simCard } from 'cardframe/sim/emulator';
@@ -20,6 +20,8 @@ describe('the manual', () => {
 
   it('has examples that compile under strict', async () => {
     const folder = application();
+    mkdirSync(join(folder, 'node_modules', '@cardframe'));
+    symlinkSync(join(root, 'adapters', 'modem'), join(folder, 'node_modules', '@cardframe', 'modem'), 'junction');
     const files = PAGES.flatMap((page) =>
       examplesOf(page).map(({ code, line }) => {
         const file = `${page.replace('/', '-')}-${line}.mts`;

@@ -38,7 +38,7 @@ export async function mockNew(
     });
   }
   context.print({ file, type, files: paths, note }, () => {
-    printLine([`Made ${[file, ...paths].join(' and ')}.`, note].filter(Boolean).join(' '));
+    printLine([`Made ${new Intl.ListFormat('en-GB').format([file, ...paths])}.`, note].filter(Boolean).join(' '));
   });
   if (!SUFFIX.test(file)) context.notify('warning: A rack sees only files whose names end in .card.json.');
 }
