@@ -25,7 +25,7 @@ async function confirmDeletions(report: ContactReport, { confirm }: SyncContacts
   const losses = report.changes.filter(deletes);
   if (losses.length === 0 || (await confirm?.(report)) === true) return;
   const names = losses.map(({ before, after }) => `${after ? 'a part of ' : ''}${quoted(before?.name ?? '')}`);
-  const advice = confirm ? 'Answer yes, or add --yes.' : 'Give the option "confirm".';
+  const advice = confirm ? 'Answer yes on a terminal, or add --yes.' : 'Give the option "confirm".';
   throw new CardframeError('DECLINED', `This would delete ${listed(names)}, so nothing was written. ${advice}`);
 }
 
