@@ -1,7 +1,8 @@
 import type { X509Certificate } from 'node:crypto';
+import { messageOf } from '@cardframe/core';
 import { isSignedBy } from './algorithms.js';
 import { checkValidity, parsed, whereParsed } from './certificate.js';
-import { failed, type Outcome, passed, runCheck, skipped } from './checks.js';
+import { failed, type Outcome, passed, skipped } from './checks.js';
 import { Oid } from './oids.js';
 
 export interface ChainOptions {
@@ -105,7 +106,9 @@ function search(leaf: X509Certificate, { trust, intermediates = [], at }: ChainO
 /** Checks signatures, CA flags, key usage, path length and every certificate's dates. Skipped without anchors. */
 export function verifyChain(certificate: X509Certificate, options: ChainOptions): Chain {
   if (options.trust.length === 0) return { ...skipped('No trust anchors were given.'), path: [] };
-  let chain: Chain | undefined;
-  const { status, reason } = runCheck('chain', () => (chain = search(certificate, options)));
-  return chain ?? { status, reason, path: [] };
+  try {
+    return search(certificate, options);
+  } catch (error) {
+    return { ...failed(messageOf(error)), path: [] };
+  }
 }
