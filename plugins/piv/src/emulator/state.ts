@@ -60,7 +60,10 @@ function text(expected: string, test: (value: string) => boolean) {
 }
 
 const hex = (least: number, most: number) =>
-  text(`${least} to ${most} bytes in hex`, (value) => fromHex(value).length >= least && fromHex(value).length <= most);
+  text(`${least} to ${most} bytes in hex`, (value) => {
+    const { length } = fromHex(value);
+    return length >= least && length <= most;
+  });
 const OBJECT = 'an object';
 const counters = Array.from({ length: TRIES + 1 }, (_, count) => count);
 const secret = (value: ReturnType<typeof text>) =>
