@@ -30,6 +30,10 @@ export const absent = ({ label }: DataObject): Reading => ({ kind: 'absent', rea
 
 export const readingOf = ({ readings }: Evidence, object: DataObject) => readings.get(object.tag) ?? absent(object);
 
+export function outcomeOfUnread({ kind, reason }: Exclude<Reading, { kind: 'read' }>): Outcome {
+  return kind === 'faulty' ? failed(reason) : skipped(reason);
+}
+
 /** An object as far as it could be decoded. Without a value, `outcome` says why. */
 export type Decoded<T> = { readonly value: T; readonly outcome?: undefined } | { value?: undefined; outcome: Outcome };
 
@@ -39,7 +43,7 @@ export function decode<T>(
   parse: (bytes: Uint8Array) => T | undefined,
 ): Decoded<T> {
   const reading = readingOf(evidence, object);
-  if (reading.kind !== 'read') return { outcome: (reading.kind === 'faulty' ? failed : skipped)(reading.reason) };
+  if (reading.kind !== 'read') return { outcome: outcomeOfUnread(reading) };
   try {
     const value = parse(reading.bytes);
     return value === undefined ? { outcome: skipped(`The card has no ${object.label}.`) } : { value };

@@ -2,7 +2,7 @@ import { encodeTlv } from '@cardframe/core';
 import { failed, type Outcome, passed, type SecurityObject, skipped } from '@cardframe/pki';
 import type { SecurityContainer } from '../codecs/security-object.js';
 import { type DataObject, OBJECTS, PRINTED } from '../objects.js';
-import { type Evidence, readingOf } from './evidence.js';
+import { type Evidence, outcomeOfUnread, readingOf } from './evidence.js';
 
 export interface Hashes extends Pick<SecurityContainer, 'groups'> {
   readonly list: SecurityObject;
@@ -23,7 +23,7 @@ function strayGroups(evidence: Evidence, { groups, list }: Hashes): number[] {
  */
 export function checkHash(evidence: Evidence, object: DataObject, hashes: Hashes): Outcome {
   const reading = readingOf(evidence, object);
-  if (reading.kind !== 'read') return (reading.kind === 'faulty' ? failed : skipped)(reading.reason);
+  if (reading.kind !== 'read') return outcomeOfUnread(reading);
   const { groups, list } = hashes;
   const group = groups.get(object.container);
   const candidates = group !== undefined && list.hashes.has(group) ? [group] : strayGroups(evidence, hashes);

@@ -1,4 +1,4 @@
-import { type Check, failed, passed, runCheck, skipped, verdictOf } from '@cardframe/pki';
+import { type Check, failed, passed, runCheck, verdictOf } from '@cardframe/pki';
 import { decodeCertificate } from '../codecs/certificate.js';
 import { certificateObject, type DataObject, FACE, FINGERPRINTS } from '../objects.js';
 import { signerChecks, slotChecks } from './certificate-checks.js';
@@ -9,6 +9,7 @@ import {
   type Evidence,
   MANDATORY_CONTENT,
   OTHER_SLOTS,
+  outcomeOfUnread,
   type Policy,
   readingOf,
 } from './evidence.js';
@@ -17,8 +18,7 @@ import type { PivVerdict } from '../contracts.js';
 function presence(evidence: Evidence, object: DataObject, parse: (bytes: Uint8Array) => unknown = () => true): Check {
   return runCheck(`${object.id}-present`, () => {
     const reading = readingOf(evidence, object);
-    if (reading.kind === 'withheld') return skipped(reading.reason);
-    if (reading.kind === 'faulty') return failed(reading.reason);
+    if (reading.kind === 'withheld' || reading.kind === 'faulty') return outcomeOfUnread(reading);
     const missing = decode(evidence, object, parse).outcome?.status === 'skipped';
     return missing ? failed(`The ${object.label} is missing, and every PIV card must have one.`) : passed();
   });
