@@ -4,6 +4,7 @@ import {
   type Command,
   concatBytes,
   encodeTlv,
+  findTlv,
   fromHex,
   hasCode,
   Ins,
@@ -58,7 +59,7 @@ export async function findApplication(channel: Channel): Promise<Application | u
 const offsetObject = (offset: number) => encodeTlv(OFFSET_TAG, Uint8Array.of(offset >> 16, ...uint16(offset)));
 
 function unwrap(data: Uint8Array): Uint8Array {
-  return parseTlv(data).find(({ tag }) => tag === DATA_TAG)?.value ?? new Uint8Array();
+  return findTlv(parseTlv(data), DATA_TAG) ?? new Uint8Array();
 }
 
 /** The files of the NDEF application, within the tag's limits for one command. */
