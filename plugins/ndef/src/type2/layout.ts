@@ -1,4 +1,5 @@
 import { CardframeError, readUint } from '@cardframe/core';
+import type { Report } from '../ndef.js';
 import { MAX_PAGES, type Memory, PAGE_BYTES } from './memory.js';
 
 // NFC Forum Type 2 Tag Operation 1.1 clause 2.3: the TLV blocks of the data area.
@@ -54,10 +55,10 @@ export class Layout {
     return this.#addresses.slice(this.position).filter((address) => address < end);
   }
 
-  async readMessage(onRead: (done: number, total: number) => void): Promise<Uint8Array> {
+  async readMessage(report: Report): Promise<Uint8Array> {
     if (!this.hasMessage) return new Uint8Array();
     const { start, length } = await this.#header(this.position);
-    return this.#bytes(start, length, onRead);
+    return this.#bytes(start, length, report);
   }
 
   /**
@@ -140,11 +141,11 @@ export class Layout {
     throw new CardframeError('BAD_DATA', `The tag's content is damaged: ${problem}.`);
   }
 
-  async #bytes(start: number, length: number, onRead?: (done: number, total: number) => void): Promise<Uint8Array> {
+  async #bytes(start: number, length: number, report?: Report): Promise<Uint8Array> {
     const bytes = new Uint8Array(length);
     for (let done = 1; done <= length; done++) {
       bytes[done - 1] = await this.#byte(start + done - 1);
-      if (done % 16 === 0 || done === length) onRead?.(done, length);
+      if (done % 16 === 0 || done === length) report?.({ done, total: length });
     }
     return bytes;
   }

@@ -40,9 +40,7 @@ class Type2Mapping implements Mapping {
   }
 
   read(report: Report): Promise<Uint8Array> {
-    return this.layout.readMessage((done, total) => {
-      report({ done, total });
-    });
+    return this.layout.readMessage(report);
   }
 
   /** One page holds the first byte of the length. It is written first to say 0, and last to say the truth. */
