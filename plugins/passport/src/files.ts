@@ -124,12 +124,13 @@ export class FileReader {
 
   async #readAt(file: ChipFile, offset: number, count: number): Promise<Uint8Array> {
     await this.#select(file);
-    const command = readBinary(offset, Math.min(count, this.#longestRead));
+    const asked = Math.min(count, this.#longestRead);
+    const command = readBinary(offset, asked);
     let { data, sw } = await this.channel.transmit(command);
     // The core follows 6Cxx on the wire, but cannot see one inside secure messaging.
     if (sw >> 8 === 0x6c) ({ data, sw } = await this.channel.transmit({ ...command, le: sw & 0xff || 256 }));
-    if (sw === 0x6700 && Math.min(count, this.#longestRead) > SHORTEST_READ) {
-      this.#longestRead = Math.max(Math.min(count, this.#longestRead) >> 1, SHORTEST_READ);
+    if (sw === 0x6700 && asked > SHORTEST_READ) {
+      this.#longestRead = Math.max(asked >> 1, SHORTEST_READ);
       return this.#readAt(file, offset, count);
     }
     if (sw === 0x6b00) return new Uint8Array();
