@@ -4,13 +4,12 @@ import { passportPlugin } from '@cardframe/passport';
 import { passportCard } from '@cardframe/passport/emulator';
 import { scriptedCard, withCard } from '@cardframe/testing';
 import { CIPHER_NAMES, CURVE_NAMES } from '../dist/pace-names.js';
-import { failures, read, tapped, withPassport } from './support.js';
+import { failures, handshakes, read, tapped, withPassport } from './support.js';
 
 const BAC_ONLY = { pace: [] };
 const CONTACT_ATR = fromHex('3B800181');
 const paceInfo = (arcs, id) => encodeTlv(0x30, fromHex(`060A04007F0007020204${arcs} 020102 0201${id}`));
 const claiming = (...infos) => ({ 'EF.CardAccess': encodeTlv(0x31, ...infos) });
-const attempts = ({ commands }) => commands.filter((command) => /^00(82|86)/.test(command)).length;
 
 async function assertOpens(chip, protocol, options) {
   const data = await read(chip, options);
@@ -170,7 +169,7 @@ describe('wrong access data', () => {
         assert.match(error.message, /^The chip did not accept the access data\. Check the \D+$/);
         return true;
       });
-      assert.equal(attempts(chip), 1);
+      assert.equal(handshakes(chip), 1);
     });
   }
 

@@ -3,9 +3,7 @@ import { generateKeyPairSync } from 'node:crypto';
 import { fromHex } from '@cardframe/core';
 import { passportCard } from '@cardframe/passport/emulator';
 import { ChipFiles } from '../dist/emulator/file-system.js';
-import { checkOf, failures, image, read, tapped } from './support.js';
-
-const handshakes = ({ commands }) => commands.filter((command) => /^00(82|86)/.test(command)).length;
+import { checkOf, failures, handshakes, image, read, tapped } from './support.js';
 
 /** Under secure messaging it refuses without a MAC. `alter` may answer in the chip's place. */
 function refusingBare(options, { drops, alter = () => undefined }) {

@@ -34,6 +34,9 @@ export function tapped(chip, alter = () => undefined) {
   };
 }
 
+/** How often a tapped chip was sent the last step of BAC or PACE. */
+export const handshakes = ({ commands }) => commands.filter((command) => /^00(82|86)/.test(command)).length;
+
 /** Gives these values in turn, then zeros with a closing 1. */
 export function fixedRandom(...values) {
   return (length) => (values.length > 0 ? fromHex(values.shift()) : new Uint8Array(length).fill(1, -1));
