@@ -24,7 +24,7 @@ export function onLogicalChannel(cla: number, channel: number): number {
   if (cla === READER_CLASS) return cla;
   if (channel < 4 && !isFurther(cla)) return (cla & 0xfc) | channel;
   if (isGsm(cla)) throw new CardframeError('NOT_SUPPORTED', 'Class A0 reaches only the logical channels 0 to 3.');
-  const secure = (cla & (isFurther(cla) ? 0x20 : 0x0c)) !== 0;
+  const secure = hasSecureMessaging(cla);
   const kept = cla & (0x80 | CHAINING_BIT);
   if (channel >= 4) return kept | 0x40 | (secure ? 0x20 : 0) | (channel - 4);
   return kept | (secure ? (cla & 0x80 ? 0x04 : 0x08) : 0) | channel;
@@ -36,5 +36,5 @@ export function transportClass(cla: number): number {
 }
 
 export function hasSecureMessaging(cla: number): boolean {
-  return cla !== READER_CLASS && (cla & (cla & 0x40 ? 0x20 : 0x0c)) !== 0;
+  return cla !== READER_CLASS && (cla & (isFurther(cla) ? 0x20 : 0x0c)) !== 0;
 }
