@@ -100,3 +100,8 @@ export function toCardframeError(error: unknown, code: ErrorCode, context: strin
   if (error instanceof CardframeError) return error;
   return new CardframeError(code, `${context}: ${messageOf(error)}`, { cause: error });
 }
+
+/** What an adapter threw, as a typed error. */
+export function toReaderError(error: unknown, reader: string): CardframeError {
+  return toCardframeError(error, 'READER_FAILED', `The reader "${reader}" failed`);
+}

@@ -1,6 +1,6 @@
 import { attempt, bounded, type Timeout } from '../async/bounded.js';
 import { throwIfCancelled } from '../async/cancellation.js';
-import { type CardframeError, hasCode, toCardframeError } from '../errors.js';
+import { type CardframeError, hasCode, toReaderError } from '../errors.js';
 import type { Connection, TransactionStart } from '../plugin/discovery-plugin.js';
 import { busyError, type BusyWait, retryWhileBusy } from './busy.js';
 import { type CardContext, commandTimeout } from './transaction.js';
@@ -100,7 +100,7 @@ export class Connector {
       if (hasCode(error, 'CARD_REMOVED')) this.#hooks.onRemoved(error);
       const usable = hasCode(error, 'CARD_BUSY') && (await pending.then(Boolean, () => false));
       if (!usable && this.#connection === pending) this.close('leave').catch(() => undefined);
-      throw toCardframeError(error, 'READER_FAILED', `The reader "${this.#card.reader}" failed`);
+      throw toReaderError(error, this.#card.reader);
     }
   }
 

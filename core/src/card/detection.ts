@@ -1,7 +1,7 @@
 import { READER_CLASS } from '../apdu/class-byte.js';
 import { attempt, bounded } from '../async/bounded.js';
 import { readerTypeOf, tryParseAtr } from '../atr.js';
-import { CardframeError, hasCode, messageOf, toCardframeError } from '../errors.js';
+import { CardframeError, hasCode, messageOf, toReaderError } from '../errors.js';
 import type { CardPlugin, Channel, Detection, FeatureOffer } from '../plugin/card-plugin.js';
 import { createChannel, type Send } from './channel.js';
 import type { Link } from './link.js';
@@ -106,7 +106,7 @@ export async function recognise(link: Link, plugins: readonly CardPlugin[], atr:
         link.identity.fingerprint ??= outcome.fingerprint;
       }
     } catch (error) {
-      failure = toCardframeError(error, 'READER_FAILED', `The reader "${link.reader}" failed`);
+      failure = toReaderError(error, link.reader);
       // Some cards give an empty answer to a class that they do not know, and still suit the next plugin.
       if (!hasCode(failure, 'BAD_RESPONSE')) break;
     }

@@ -2,7 +2,7 @@ import { bounded, sleep, type Timeout } from '../async/bounded.js';
 import { Cancellation, throwIfCancelled } from '../async/cancellation.js';
 import { Queue } from '../async/queue.js';
 import type { ReaderType } from '../atr.js';
-import { CardframeError, hasCode, toCardframeError } from '../errors.js';
+import { CardframeError, hasCode, toCardframeError, toReaderError } from '../errors.js';
 import type { DiscoveryPlugin } from '../plugin/discovery-plugin.js';
 import { Vocabulary } from '../trace/vocabulary.js';
 import type { Call } from './call.js';
@@ -129,7 +129,7 @@ export class Link implements CardContext {
   close(reason: CardframeError): Promise<void> {
     return (this.#closing ??= this.#close(reason).catch((error: unknown) => {
       if (hasCode(error, 'CARD_REMOVED')) return;
-      throw toCardframeError(error, 'READER_FAILED', `The reader "${this.reader}" failed`);
+      throw toReaderError(error, this.reader);
     }));
   }
 

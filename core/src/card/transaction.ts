@@ -5,7 +5,7 @@ import { isSuccess } from '../apdu/status.js';
 import { attempt, bounded, sleep, type Timeout } from '../async/bounded.js';
 import { type Cancellation, throwIfCancelled } from '../async/cancellation.js';
 import { type ReaderType, readerTypeOf, tryParseAtr } from '../atr.js';
-import { CardframeError, hasCode, toCardframeError } from '../errors.js';
+import { CardframeError, hasCode, toReaderError } from '../errors.js';
 import type { Connection, TransactionStart } from '../plugin/discovery-plugin.js';
 import { withoutSecret } from '../trace/quoted-secret.js';
 import { withTrace } from '../trace/tracer.js';
@@ -123,7 +123,7 @@ export class Transaction {
       return parseResponse(await bounded(answer, call.cancellations, call.timed ? undefined : this.#timeout));
     } catch (error) {
       const { reader, vocabulary } = this.#card;
-      this.failure = toCardframeError(error, 'READER_FAILED', `The reader "${reader}" failed`);
+      this.failure = toReaderError(error, reader);
       if (command.data && vocabulary.describeCommand(command).data === 'secret') {
         this.failure = withoutSecret(this.failure, command.data, reader);
       }

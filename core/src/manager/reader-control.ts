@@ -2,7 +2,7 @@ import { attempt, bounded } from '../async/bounded.js';
 import { type Cancellation, throwIfCancelled } from '../async/cancellation.js';
 import { retryWhileBusy } from '../card/busy.js';
 import { withCall } from '../card/call.js';
-import { CardframeError, toCardframeError } from '../errors.js';
+import { CardframeError, toReaderError } from '../errors.js';
 import type { CallOptions } from '../features/call-options.js';
 import type { Reader } from './reader.js';
 import type { Surroundings } from './visit.js';
@@ -25,7 +25,7 @@ export function readerControl(
         return bounded(attempt(work), cancellations, timed ? undefined : { clock, ms, error: late });
       }),
     ).catch((error: unknown) => {
-      throw toCardframeError(error, 'READER_FAILED', `The reader "${reader}" failed`);
+      throw toReaderError(error, reader);
     });
 
   return {
