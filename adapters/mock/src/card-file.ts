@@ -1,5 +1,4 @@
-import { statSync } from 'node:fs';
-import { link, mkdir, open, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { link, mkdir, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import {
   CardframeError,
@@ -9,30 +8,15 @@ import {
   type StorableCard,
   toCardframeError,
 } from '@cardframe/core';
-import { decodeText, formatCardFile, invalidFile, parseCardFile } from './card-format.js';
+import { formatCardFile, invalidFile, parseCardFile } from './card-format.js';
+import { type FileKind, readText, stampOf } from './text-file.js';
 
-const MAX_FILE_BYTES = 16 << 20;
-
-/** Differs whenever the file may have changed. */
-export function stampOf(path: string): string | undefined {
-  try {
-    const { ino, size, mtimeNs, ctimeNs } = statSync(path, { bigint: true });
-    return [ino, size, mtimeNs, ctimeNs].join();
-  } catch {
-    return undefined;
-  }
-}
-
-async function readText(path: string): Promise<string> {
-  try {
-    const status = await stat(path);
-    if (!status.isFile()) throw invalidFile(path, 'not a regular file.');
-    if (status.size > MAX_FILE_BYTES) throw invalidFile(path, 'a card file has at most 16 MiB.');
-    return decodeText(await readFile(path));
-  } catch (error) {
-    throw toCardframeError(error, 'IO_FAILED', `Cannot read the card file ${path}`);
-  }
-}
+const CARD_FILE: FileKind = {
+  name: 'card file',
+  maxBytes: 16 << 20,
+  tooLarge: 'a card file has at most 16 MiB.',
+  invalid: invalidFile,
+};
 
 /** A hidden name, which no rack takes for a card. */
 const temporaryBeside = (path: string) => join(dirname(path), `.${basename(path)}.${crypto.randomUUID()}`);
@@ -84,7 +68,7 @@ export class CardFile implements EmulatedCard {
 
   static async open(path: string, emulators: readonly Emulator[]): Promise<CardFile> {
     const stamp = stampOf(path);
-    const text = await readText(path);
+    const text = await readText(path, CARD_FILE);
     return new CardFile(path, await parseCardFile(path, text, emulators), text, stamp);
   }
 
@@ -102,7 +86,7 @@ export class CardFile implements EmulatedCard {
     const stamp = stampOf(this.path);
     if (!this.#lost && stamp !== this.#stamp) {
       const saved = this.#saved;
-      const text = await readText(this.path).catch(() => undefined);
+      const text = await readText(this.path, CARD_FILE).catch(() => undefined);
       await this.#writing;
       if (saved !== this.#saved) return this.isCurrent();
       if (text === saved.text) this.#stamp = stamp;

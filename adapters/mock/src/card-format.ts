@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { CardframeError, type Emulator, type Json, type StorableCard } from '@cardframe/core';
 
 const CARD_FORMAT_VERSION = 1;
@@ -9,15 +8,6 @@ export const isObject = (value: unknown): value is JsonObject => typeof value ==
 
 export function invalidFile(path: string, problem: string, cause?: unknown): CardframeError {
   return new CardframeError('CARD_FILE_INVALID', `${path}: ${problem}`, { cause });
-}
-
-/** Notepad adds a byte order mark or saves in the Windows code page, and PowerShell writes UTF-16. */
-export function decodeText(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0))
-    return new TextDecoder('utf-16le').decode(bytes);
-  if ((first === 0xfe && second === 0xff) || first === 0) return new TextDecoder('utf-16be').decode(bytes);
-  return new TextDecoder(isUtf8(bytes) ? 'utf-8' : 'windows-1252').decode(bytes);
 }
 
 export async function parseCardFile(path: string, text: string, emulators: readonly Emulator[]): Promise<StorableCard> {

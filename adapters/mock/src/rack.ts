@@ -1,12 +1,13 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CardframeError, type Connection, type DiscoveryHost, type Emulator, toCardframeError } from '@cardframe/core';
-import { CardFile, stampOf } from './card-file.js';
+import { CardFile } from './card-file.js';
 import { invalidFile } from './card-format.js';
 import { Playback } from './replay/playback.js';
 import { holdsTrace, isNamedAsTrace, isTrace } from './replay/trace-file.js';
 import { invalidTrace } from './replay/trace-format.js';
 import { removedFrom, Seat } from './seat.js';
+import { stampOf } from './text-file.js';
 
 const MOST_FILES_LOOKED_INTO = 64;
 

@@ -5,7 +5,8 @@ import fc from 'fast-check';
 import { CardframeError, toHex } from '@cardframe/core';
 import { openCardFile, writeCardFile } from '@cardframe/mock';
 import { temporaryFolder } from '../../../test/support/run.js';
-import { decodeText, parseCardFile } from '../dist/card-format.js';
+import { parseCardFile } from '../dist/card-format.js';
+import { decodeText } from '../dist/text-file.js';
 import { cardText, cellEmulator, emulators, READ, write } from './support.js';
 
 function saved(content) {

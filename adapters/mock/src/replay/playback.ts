@@ -1,5 +1,5 @@
-import { stampOf } from '../card-file.js';
 import { removedFrom, Seat } from '../seat.js';
+import { stampOf } from '../text-file.js';
 import { Replay } from './replay.js';
 import { readTraceText } from './trace-file.js';
 import { parseTrace } from './trace-format.js';

@@ -1,10 +1,15 @@
-import { open, readFile, stat } from 'node:fs/promises';
-import { CardframeError, printable, toCardframeError } from '@cardframe/core';
-import { decodeText } from '../card-format.js';
+import { open, stat } from 'node:fs/promises';
+import { CardframeError, printable } from '@cardframe/core';
+import { decodeText, type FileKind, readText } from '../text-file.js';
 import { type RecordedCard, Replay } from './replay.js';
 import { invalidTrace, parseTrace, startsLikeTrace, type Trace } from './trace-format.js';
 
-const MAX_FILE_BYTES = 256 << 20;
+const TRACE_FILE: FileKind = {
+  name: 'trace',
+  maxBytes: 256 << 20,
+  tooLarge: 'a trace has at most 256 MiB. Record a shorter run.',
+  invalid: invalidTrace,
+};
 const ENOUGH_TO_TELL = 512;
 
 export const isNamedAsTrace = (name: string) => /\.trace(\.jsonl?)?$/i.test(name);
@@ -23,16 +28,7 @@ export async function holdsTrace(path: string): Promise<boolean> {
 
 export const isTrace = async (path: string) => isNamedAsTrace(path) || (await holdsTrace(path));
 
-export async function readTraceText(path: string): Promise<string> {
-  try {
-    const status = await stat(path);
-    if (!status.isFile()) throw invalidTrace(path, 'not a regular file.');
-    if (status.size > MAX_FILE_BYTES) throw invalidTrace(path, 'a trace has at most 256 MiB. Record a shorter run.');
-    return decodeText(await readFile(path));
-  } catch (error) {
-    throw toCardframeError(error, 'IO_FAILED', `Cannot read the trace ${path}`);
-  }
-}
+export const readTraceText = (path: string) => readText(path, TRACE_FILE);
 
 const readTrace = async (path: string): Promise<Trace> => parseTrace(path, await readTraceText(path));
 
