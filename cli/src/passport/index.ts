@@ -1,5 +1,5 @@
 import { type CardKind, collect } from '../card-kind.js';
-import { parseMoment } from '../piv/verify.js';
+import { parseMoment } from '../verification.js';
 import { parseGroups, passportRead } from './read.js';
 import { demoPassport, mockPassport } from './samples.js';
 

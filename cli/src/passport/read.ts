@@ -3,23 +3,18 @@ import { CardframeError, Passport, type PassportAccess, type PassportData } from
 import { InvalidArgumentError } from 'commander';
 import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
-import { parseFiles, writeOutput } from '../piv/files.js';
+import { OWNER_ONLY, writeOutput } from '../files.js';
+import { readTrustFiles, type VerificationOptions } from '../verification.js';
 import { describePassport, printPassport } from './report.js';
 
-interface ReadOptions {
+interface ReadOptions extends VerificationOptions {
   readonly number?: string;
   readonly birth?: string;
   readonly expiry?: string;
   readonly can?: string;
   readonly groups?: readonly number[];
   readonly photo?: string;
-  readonly trust?: readonly string[];
-  readonly crl?: readonly string[];
-  readonly at?: Date;
-  readonly challenge: boolean;
 }
-
-const OWNER_ONLY = 0o600;
 
 export function parseGroups(text: string): number[] {
   const numbers = text.split(',').map((each) => /^(?:DG)?([1-9]|1[0-6])$/i.exec(each.trim())?.[1]);
@@ -53,9 +48,7 @@ export async function passportRead(context: Context, options: ReadOptions): Prom
   const { photo, at, challenge } = options;
   const access = accessOf(options);
   checkPassportAccess(access);
-  const { readCertificates, readCrls } = await import('@cardframe/pki');
-  const trust = await parseFiles(options.trust ?? [], readCertificates);
-  const crls = await parseFiles(options.crl ?? [], readCrls);
+  const { trust, crls } = await readTrustFiles(options);
   const groups = options.groups && [...options.groups, ...(photo === undefined ? [] : [2])];
 
   const card = await chooseCard(context, Passport);

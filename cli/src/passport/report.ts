@@ -1,5 +1,6 @@
 import type { PassportData } from '@cardframe/sdk';
 import { printLine, printTable } from '../output.js';
+import { printChecks } from '../verification.js';
 
 /** Images go into JSON as base64. */
 function withoutBytes(details: object | undefined) {
@@ -51,7 +52,7 @@ export function printPassport(data: PassportData): void {
     ['Access control', data.protocol],
   ]);
   printLine();
-  printTable(data.checks.map(({ name, status, reason }) => [status === 'fail' ? 'FAIL' : status, name, reason]));
+  printChecks(data.checks);
   printLine();
   printLine(verdict(data));
 }

@@ -1,11 +1,12 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { type CardKind, collect } from '../card-kind.js';
+import { parseMoment } from '../verification.js';
 import { pivCerts } from './certs.js';
 import { pivInfo } from './info.js';
 import { pivPhoto } from './photo.js';
 import { demoBadge, mockBadge } from './samples.js';
 import { pivSign } from './sign.js';
-import { parseMoment, pivVerify } from './verify.js';
+import { pivVerify } from './verify.js';
 
 function parseSlot(text: string): string {
   const slot = text.toLowerCase().replace(/^0x/, '');

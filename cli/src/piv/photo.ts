@@ -1,15 +1,13 @@
 import { CardframeError, PivBiometrics } from '@cardframe/sdk';
 import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
+import { OWNER_ONLY, writeOutput } from '../files.js';
 import { printLine } from '../output.js';
-import { writeOutput } from './files.js';
 
 const FORMATS = {
   'image/jpeg': { name: 'JPEG', ending: '.jpg', fits: /\.jpe?g$/i },
   'image/jp2': { name: 'JPEG 2000', ending: '.jp2', fits: /\.j(p2|2k)$/i },
 };
-
-const OWNER_ONLY = 0o600;
 
 export async function pivPhoto(context: Context, file: string): Promise<void> {
   const biometrics = (await chooseCard(context, PivBiometrics)).features.get(PivBiometrics);

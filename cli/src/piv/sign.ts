@@ -2,8 +2,8 @@ import { createPublicKey, type KeyObject } from 'node:crypto';
 import { CardframeError, type PivHash, PivKeys, type PivSlot } from '@cardframe/sdk';
 import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
+import { parseFiles, readInput, writeOutput } from '../files.js';
 import { printLine } from '../output.js';
-import { parseFiles, readInput, writeOutput } from './files.js';
 
 interface SignOptions {
   readonly slot: PivSlot;

@@ -2,6 +2,9 @@ import { createReadStream } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { CardframeError, hasCode, toCardframeError } from '@cardframe/sdk';
 
+/** The mode of a file that holds personal data. */
+export const OWNER_ONLY = 0o600;
+
 // The largest CRLs in use have some tens of megabytes.
 const MOST_BYTES = 256 << 20;
 
