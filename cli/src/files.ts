@@ -1,4 +1,4 @@
-import { createReadStream } from 'node:fs';
+import { createReadStream, type WriteFileOptions } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { CardframeError, hasCode, toCardframeError } from '@cardframe/sdk';
 
@@ -42,8 +42,11 @@ export async function parseFiles<T>(paths: readonly string[], parse: (bytes: Uin
   return items.flat();
 }
 
-export async function writeOutput(path: string, bytes: Uint8Array, mode?: number): Promise<void> {
-  await writeFile(path, bytes, { mode }).catch((cause: unknown) => {
+export const existsAlready = (path: string) =>
+  new CardframeError('IO_FAILED', `${path} exists already. Remove it, or choose another name.`);
+
+export async function writeOutput(path: string, data: Uint8Array | string, options?: WriteFileOptions): Promise<void> {
+  await writeFile(path, data, options).catch((cause: unknown) => {
     throw toCardframeError(cause, 'IO_FAILED', `Cannot write ${path}`);
   });
 }

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
 import { openCardFile, serveToVpcd, writeCardFile } from '@cardframe/mock';
-import { CardframeError, toCardframeError } from '@cardframe/sdk';
+import { CardframeError } from '@cardframe/sdk';
 import type { MockType, NewOptions } from '../card-kind.js';
 import type { Context } from '../context.js';
+import { existsAlready, writeOutput } from '../files.js';
 import { aborted } from '../interrupt.js';
 import { CARD_KINDS } from '../kinds.js';
 import { printLine } from '../output.js';
@@ -30,13 +30,9 @@ export async function mockNew(
   const beside = Object.entries(files).map(([suffix, text]) => ({ path: file.replace(SUFFIX, '') + suffix, text }));
   const paths = beside.map(({ path }) => path);
   const taken = [file, ...paths].find((path) => existsSync(path));
-  if (taken) throw new CardframeError('IO_FAILED', `${taken} exists already. Remove it, or choose another name.`);
+  if (taken) throw existsAlready(taken);
   await writeCardFile(file, card);
-  for (const { path, text } of beside) {
-    await writeFile(path, text, { flag: 'wx' }).catch((error: unknown) => {
-      throw toCardframeError(error, 'IO_FAILED', `Cannot write ${path}`);
-    });
-  }
+  for (const { path, text } of beside) await writeOutput(path, text, { flag: 'wx' });
   context.print({ file, type, files: paths, note }, () => {
     printLine([`Made ${new Intl.ListFormat('en-GB').format([file, ...paths])}.`, note].filter(Boolean).join(' '));
   });

@@ -1,15 +1,15 @@
 import { lstatSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { CardframeError, toCardframeError } from '@cardframe/sdk';
+import { toCardframeError } from '@cardframe/sdk';
 import type { Context } from '../context.js';
+import { existsAlready } from '../files.js';
 import { printLine } from '../output.js';
 import type { Files } from './files.js';
 import { namesOf } from './names.js';
 import { pluginPackage } from './package.js';
 
 function checkFree(folder: string): void {
-  if (!lstatSync(folder, { throwIfNoEntry: false })) return;
-  throw new CardframeError('IO_FAILED', `${folder} exists already. Remove it, or choose another name.`);
+  if (lstatSync(folder, { throwIfNoEntry: false })) throw existsAlready(folder);
 }
 
 /** The folder appears whole or not at all. Nothing here waits, so Ctrl-C cannot come in between. */

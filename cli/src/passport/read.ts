@@ -36,7 +36,7 @@ async function savePhoto(context: Context, path: string, { faces: [face], checks
     const why = checks.find(({ name }) => name === 'dg2')?.reason ?? '';
     throw new CardframeError('FILE_NOT_FOUND', `There is no face to save. ${why}`);
   }
-  await writeOutput(path, face.image, OWNER_ONLY);
+  await writeOutput(path, face.image, { mode: OWNER_ONLY });
   const suffix = face.mediaType.slice('image/'.length);
   const fitting = path.toLowerCase().replace(/jpg$/, 'jpeg').endsWith(`.${suffix}`);
   context.notify(

@@ -14,7 +14,7 @@ export async function pivPhoto(context: Context, file: string): Promise<void> {
   const face = await biometrics.face({ signal: context.signal });
   if (!face) throw new CardframeError('FILE_NOT_FOUND', 'The card has no facial image.');
   const { image, mediaType, width, height } = face;
-  await writeOutput(file, image, OWNER_ONLY);
+  await writeOutput(file, image, { mode: OWNER_ONLY });
   const { name, ending, fits } = FORMATS[mediaType];
   context.print({ file, mediaType, width, height, bytes: image.length }, () => {
     printLine(`Wrote ${file}: ${name}, ${width} × ${height} pixels.`);

@@ -1,18 +1,18 @@
 import { existsSync } from 'node:fs';
 import { writeCardFile } from '@cardframe/mock';
-import { CardframeError, SimInfo } from '@cardframe/sdk';
+import { SimInfo } from '@cardframe/sdk';
 import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
+import { existsAlready, OWNER_ONLY } from '../files.js';
 import { printLine } from '../output.js';
 
 export async function simDump(context: Context, file: string): Promise<void> {
   // Before the PIN is asked for and the card is read.
-  if (existsSync(file))
-    throw new CardframeError('IO_FAILED', `${file} exists already. Remove it, or choose another name.`);
+  if (existsSync(file)) throw existsAlready(file);
   const sim = (await chooseCard(context, SimInfo)).features.get(SimInfo);
   const { card, unreadable } = await sim.dump({ signal: context.signal, onProgress: context.progress.update });
   const { simEmulator } = await import('@cardframe/sim/emulator');
-  await writeCardFile(file, simEmulator.load(card), { mode: 0o600 });
+  await writeCardFile(file, simEmulator.load(card), { mode: OWNER_ONLY });
   context.print({ file, files: card.files.length, unreadable }, () => {
     printLine(`Copied ${card.files.length} files to ${file}. It holds the card's contacts, messages and IMSI.`);
   });
