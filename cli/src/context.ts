@@ -4,6 +4,7 @@ import {
   type DriverName,
   type Emulator,
   loadPlugins,
+  type LongCallOptions,
   type ManagerEvents,
   type ManagerOptions,
   type ReaderManager,
@@ -41,6 +42,11 @@ export class Context {
     readonly signal: AbortSignal,
   ) {
     this.progress = new ProgressBar(!options.verbose);
+  }
+
+  /** Lets Ctrl-C end a long call, and shows its progress. */
+  get longCall(): LongCallOptions {
+    return { signal: this.signal, onProgress: this.progress.update };
   }
 
   async emulators(): Promise<Emulator[]> {

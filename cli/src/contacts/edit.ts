@@ -9,7 +9,6 @@ import {
 } from '@cardframe/sdk';
 import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
-import { callOptions } from './list.js';
 import { printReport } from './report.js';
 
 interface FieldOptions {
@@ -54,8 +53,8 @@ function fieldsOf({ name, phone, email, secondName, group }: FieldOptions): Part
 
 async function change(context: Context, wanted: readonly ContactChange[], { dryRun }: FieldOptions): Promise<void> {
   const editor = (await chooseCard(context, AddressBookEditor)).features.get(AddressBookEditor);
-  const plan = await editor.plan(wanted, callOptions(context));
-  if (!dryRun) await editor.apply(plan, callOptions(context));
+  const plan = await editor.plan(wanted, context.longCall);
+  if (!dryRun) await editor.apply(plan, context.longCall);
   const changes = plan.changes.map(({ type, before, after }) => ({ type, before, after }));
   printReport(context, { applied: !dryRun, changes, writes: plan.writes });
 }

@@ -12,7 +12,6 @@ import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine } from '../output.js';
 import { askYes } from './confirm.js';
-import { callOptions } from './list.js';
 import { printPlan, printReport } from './report.js';
 
 interface FileOptions {
@@ -30,7 +29,7 @@ async function open(context: Context, path: string, options: FileOptions) {
 
 export async function importFile(context: Context, path: string, options: FileOptions): Promise<void> {
   const { editor, file } = await open(context, path, options);
-  printReport(context, await importContacts(editor, file, { ...options, ...callOptions(context) }));
+  printReport(context, await importContacts(editor, file, { ...options, ...context.longCall }));
 }
 
 export async function syncFile(context: Context, path: string, options: FileOptions): Promise<void> {
@@ -43,7 +42,7 @@ export async function syncFile(context: Context, path: string, options: FileOpti
     planShown = true;
     return options.yes ?? askYes('This deletes from the card. Go on?', context.signal);
   };
-  const report = await syncContacts(editor, file, { ...options, ...callOptions(context), confirm });
+  const report = await syncContacts(editor, file, { ...options, ...context.longCall, confirm });
   printReport(context, report, planShown);
 }
 
@@ -56,7 +55,7 @@ export async function exportFile(
   const book: AddressBook = {
     list: async (options) => (await chooseCard(context, AddressBook)).features.get(AddressBook).list(options),
   };
-  const contacts = await exportContacts(book, file, { format, ...callOptions(context) });
+  const contacts = await exportContacts(book, file, { format, ...context.longCall });
   const damaged = contacts.flatMap(({ id, name, damaged }) => (damaged ? [{ id, name, damaged }] : []));
   context.print({ file, exported: contacts.length, damaged }, () => {
     printLine(`Wrote ${contacts.length} ${contacts.length === 1 ? 'contact' : 'contacts'} to ${file}.`);

@@ -1,18 +1,13 @@
-import { AddressBook, type Card, type Contact, type LongCallOptions, type Phone } from '@cardframe/sdk';
+import { AddressBook, type Card, type Contact, type Phone } from '@cardframe/sdk';
 import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine, printTable } from '../output.js';
-
-export const callOptions = ({ signal, progress }: Context): LongCallOptions => ({
-  signal,
-  onProgress: progress.update,
-});
 
 export const formatPhones = (phones: readonly Phone[]) =>
   phones.map(({ number, label }) => (label ? `${number} (${label})` : number)).join(' / ');
 
 export function readContacts(context: Context, card: Card): Promise<Contact[]> {
-  return card.features.get(AddressBook).list(callOptions(context));
+  return card.features.get(AddressBook).list(context.longCall);
 }
 
 export function printContacts(contacts: readonly Contact[]): void {

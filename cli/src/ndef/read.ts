@@ -3,12 +3,12 @@ import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { reportTag, type TagReport } from './report.js';
 
-export async function examineTag({ signal, progress }: Context, card: Card): Promise<TagReport> {
+export async function examineTag(context: Context, card: Card): Promise<TagReport> {
   const ndef = card.features.tryGet(Ndef);
   if (!ndef) return reportTag(card, [], null);
-  const records = await ndef.read({ signal, onProgress: progress.update });
+  const records = await ndef.read(context.longCall);
   // A tag that leaves now has given what matters.
-  const status = await ndef.status({ signal }).catch((error: unknown) => {
+  const status = await ndef.status({ signal: context.signal }).catch((error: unknown) => {
     if (hasCode(error, 'ABORTED')) throw error;
     return undefined;
   });

@@ -23,7 +23,7 @@ function recordsOf({ uri, text, language, empty }: WriteOptions): NdefRecord[] {
 export async function writeTag(context: Context, options: WriteOptions): Promise<void> {
   const message = encodeNdef(recordsOf(options));
   const card = await chooseCard(context, Ndef);
-  await card.features.get(Ndef).writeBytes(message, { signal: context.signal, onProgress: context.progress.update });
+  await card.features.get(Ndef).writeBytes(message, context.longCall);
   const { value } = reportTag(card, decodeNdef(message));
   context.print(value, () => {
     printLine(`Wrote ${message.length} bytes to the tag in "${card.reader.name}".`);

@@ -52,8 +52,9 @@ export async function passportRead(context: Context, options: ReadOptions): Prom
   const groups = options.groups && [...options.groups, ...(photo === undefined ? [] : [2])];
 
   const card = await chooseCard(context, Passport);
-  const call = { signal: context.signal, onProgress: context.progress.update };
-  const data = await card.features.get(Passport).read({ access, groups, challenge, trust, crls, at, ...call });
+  const data = await card.features
+    .get(Passport)
+    .read({ access, groups, challenge, trust, crls, at, ...context.longCall });
   context.print(describePassport(data), () => {
     printPassport(data);
   });

@@ -29,9 +29,9 @@ export async function demoPassport(): Promise<DemoCard> {
     title: 'A passport',
     card: emulated,
     feature: Passport,
-    async read({ signal, progress }, card) {
+    async read(context, card) {
       const { access, trust } = emulated;
-      const data = await card.features.get(Passport).read({ access, trust, signal, onProgress: progress.update });
+      const data = await card.features.get(Passport).read({ access, trust, ...context.longCall });
       const print = () => {
         printPassport(data);
       };

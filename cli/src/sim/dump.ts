@@ -10,7 +10,7 @@ export async function simDump(context: Context, file: string): Promise<void> {
   // Before the PIN is asked for and the card is read.
   if (existsSync(file)) throw existsAlready(file);
   const sim = (await chooseCard(context, SimInfo)).features.get(SimInfo);
-  const { card, unreadable } = await sim.dump({ signal: context.signal, onProgress: context.progress.update });
+  const { card, unreadable } = await sim.dump(context.longCall);
   const { simEmulator } = await import('@cardframe/sim/emulator');
   await writeCardFile(file, simEmulator.load(card), { mode: OWNER_ONLY });
   context.print({ file, files: card.files.length, unreadable }, () => {

@@ -3,11 +3,6 @@ import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine, printTable } from '../output.js';
 
-async function open(context: Context) {
-  const messages = (await chooseCard(context, Messages)).features.get(Messages);
-  return { messages, options: { signal: context.signal, onProgress: context.progress.update } };
-}
-
 function contentOf({ type, text = '', data, parts, missingParts, damaged }: Message): string {
   return [
     type === 'status-report' && '[status report]',
@@ -20,8 +15,8 @@ function contentOf({ type, text = '', data, parts, missingParts, damaged }: Mess
 }
 
 export async function listMessages(context: Context): Promise<void> {
-  const { messages, options } = await open(context);
-  const all = await messages.list(options);
+  const messages = (await chooseCard(context, Messages)).features.get(Messages);
+  const all = await messages.list(context.longCall);
   context.print(
     all.map((message) => ({ ...message, data: message.data && toHex(message.data) })),
     () => {
@@ -33,9 +28,9 @@ export async function listMessages(context: Context): Promise<void> {
 }
 
 export async function removeMessages(context: Context, ids: readonly string[]): Promise<void> {
-  const { messages, options } = await open(context);
+  const messages = (await chooseCard(context, Messages)).features.get(Messages);
   const removed = [...new Set(ids)];
-  await messages.remove(removed, options);
+  await messages.remove(removed, context.longCall);
   context.print({ removed }, () => {
     printLine(`Removed ${removed.length === 1 ? 'message' : 'messages'} ${removed.join(', ')}.`);
   });
