@@ -60,3 +60,8 @@ export async function chooseCard(context: Context, feature?: Feature<unknown>): 
     await sleep(LOOK_EVERY_MS, undefined, { signal: context.signal });
   }
 }
+
+/** The feature of the one card that has it. */
+export async function chooseFeature<T>(context: Context, feature: Feature<T>): Promise<T> {
+  return (await chooseCard(context, feature)).features.get(feature);
+}

@@ -7,7 +7,7 @@ import {
   parsePhoneNumber,
   type Phone,
 } from '@cardframe/sdk';
-import { chooseCard } from '../choose-card.js';
+import { chooseFeature } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printReport } from './report.js';
 
@@ -52,7 +52,7 @@ function fieldsOf({ name, phone, email, secondName, group }: FieldOptions): Part
 }
 
 async function change(context: Context, wanted: readonly ContactChange[], { dryRun }: FieldOptions): Promise<void> {
-  const editor = (await chooseCard(context, AddressBookEditor)).features.get(AddressBookEditor);
+  const editor = await chooseFeature(context, AddressBookEditor);
   const plan = await editor.plan(wanted, context.longCall);
   if (!dryRun) await editor.apply(plan, context.longCall);
   const changes = plan.changes.map(({ type, before, after }) => ({ type, before, after }));

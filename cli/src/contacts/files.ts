@@ -8,7 +8,7 @@ import {
   readContactFile,
   syncContacts,
 } from '@cardframe/sdk';
-import { chooseCard } from '../choose-card.js';
+import { chooseFeature } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine } from '../output.js';
 import { askYes } from './confirm.js';
@@ -24,7 +24,7 @@ interface FileOptions {
 /** The file comes first, so that a bad one costs no wait and no PIN. */
 async function open(context: Context, path: string, options: FileOptions) {
   const file = await readContactFile(path, options);
-  return { file, editor: (await chooseCard(context, AddressBookEditor)).features.get(AddressBookEditor) };
+  return { file, editor: await chooseFeature(context, AddressBookEditor) };
 }
 
 export async function importFile(context: Context, path: string, options: FileOptions): Promise<void> {
@@ -53,7 +53,7 @@ export async function exportFile(
 ): Promise<void> {
   // The card is chosen only once the format has been found to be in order.
   const book: AddressBook = {
-    list: async (options) => (await chooseCard(context, AddressBook)).features.get(AddressBook).list(options),
+    list: async (options) => (await chooseFeature(context, AddressBook)).list(options),
   };
   const contacts = await exportContacts(book, file, { format, ...context.longCall });
   const damaged = contacts.flatMap(({ id, name, damaged }) => (damaged ? [{ id, name, damaged }] : []));

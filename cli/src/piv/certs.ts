@@ -1,6 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
 import { CardframeError, PivCertificates, type PivSlot, type PivSlotEntry } from '@cardframe/sdk';
-import { chooseCard } from '../choose-card.js';
+import { chooseFeature } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine, printTable } from '../output.js';
 
@@ -33,7 +33,7 @@ function describe(slot: PivSlot, certificate: X509Certificate) {
 }
 
 async function readEntries(context: Context, slot: PivSlot | undefined): Promise<PivSlotEntry[]> {
-  const certificates = (await chooseCard(context, PivCertificates)).features.get(PivCertificates);
+  const certificates = await chooseFeature(context, PivCertificates);
   const options = { signal: context.signal };
   if (!slot) return certificates.list(options);
   const certificate = await certificates.get(slot, options);

@@ -1,5 +1,5 @@
 import { CardframeError, PivBiometrics } from '@cardframe/sdk';
-import { chooseCard } from '../choose-card.js';
+import { chooseFeature } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { OWNER_ONLY, writeOutput } from '../files.js';
 import { printLine } from '../output.js';
@@ -10,7 +10,7 @@ const FORMATS = {
 };
 
 export async function pivPhoto(context: Context, file: string): Promise<void> {
-  const biometrics = (await chooseCard(context, PivBiometrics)).features.get(PivBiometrics);
+  const biometrics = await chooseFeature(context, PivBiometrics);
   const face = await biometrics.face({ signal: context.signal });
   if (!face) throw new CardframeError('FILE_NOT_FOUND', 'The card has no facial image.');
   const { image, mediaType, width, height } = face;

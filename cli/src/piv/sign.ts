@@ -1,6 +1,6 @@
 import { createPublicKey, type KeyObject } from 'node:crypto';
 import { CardframeError, type PivHash, PivKeys, type PivSlot } from '@cardframe/sdk';
-import { chooseCard } from '../choose-card.js';
+import { chooseFeature } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { parseFiles, readInput, writeOutput } from '../files.js';
 import { printLine } from '../output.js';
@@ -35,7 +35,7 @@ export async function pivSign(context: Context, file: string | undefined, option
   }
   const [publicKey] = await parseFiles(options.publicKey === undefined ? [] : [options.publicKey], parsePublicKey);
   const data = await readInput(file ?? '-');
-  const keys = (await chooseCard(context, PivKeys)).features.get(PivKeys);
+  const keys = await chooseFeature(context, PivKeys);
   const bytes = await keys.sign(slot, data, {
     hash,
     padding: pss ? 'pss' : 'pkcs1',

@@ -1,5 +1,5 @@
 import { type PivVerdict, PivVerifier } from '@cardframe/sdk';
-import { chooseCard } from '../choose-card.js';
+import { chooseFeature } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine } from '../output.js';
 import { printChecks, readTrustFiles, type VerificationOptions } from '../verification.js';
@@ -14,7 +14,7 @@ export function summarise({ valid, checks }: PivVerdict): string {
 export async function pivVerify(context: Context, options: VerificationOptions & PinChoice): Promise<void> {
   // The files come first, so that a bad one costs no wait and no PIN.
   const { trust, crls } = await readTrustFiles(options);
-  const verifier = (await chooseCard(context, PivVerifier)).features.get(PivVerifier);
+  const verifier = await chooseFeature(context, PivVerifier);
   const { at, challenge } = options;
   const askForPin = offersPin(options);
   const verdict = await verifier.verify({ trust, crls, at, challenge, askForPin, signal: context.signal });

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { writeCardFile } from '@cardframe/mock';
 import { SimInfo } from '@cardframe/sdk';
-import { chooseCard } from '../choose-card.js';
+import { chooseFeature } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { existsAlready, OWNER_ONLY } from '../files.js';
 import { printLine } from '../output.js';
@@ -9,7 +9,7 @@ import { printLine } from '../output.js';
 export async function simDump(context: Context, file: string): Promise<void> {
   // Before the PIN is asked for and the card is read.
   if (existsSync(file)) throw existsAlready(file);
-  const sim = (await chooseCard(context, SimInfo)).features.get(SimInfo);
+  const sim = await chooseFeature(context, SimInfo);
   const { card, unreadable } = await sim.dump(context.longCall);
   const { simEmulator } = await import('@cardframe/sim/emulator');
   await writeCardFile(file, simEmulator.load(card), { mode: OWNER_ONLY });

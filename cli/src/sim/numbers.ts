@@ -1,10 +1,10 @@
 import { SimInfo } from '@cardframe/sdk';
-import { chooseCard } from '../choose-card.js';
+import { chooseFeature } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine, printTable } from '../output.js';
 
 export async function simNumbers(context: Context): Promise<void> {
-  const sim = (await chooseCard(context, SimInfo)).features.get(SimInfo);
+  const sim = await chooseFeature(context, SimInfo);
   const options = { signal: context.signal };
   const numbers = {
     own: await sim.ownNumbers(options),

@@ -1,5 +1,5 @@
 import { type Message, Messages, toHex } from '@cardframe/sdk';
-import { chooseCard } from '../choose-card.js';
+import { chooseFeature } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine, printTable } from '../output.js';
 
@@ -15,7 +15,7 @@ function contentOf({ type, text = '', data, parts, missingParts, damaged }: Mess
 }
 
 export async function listMessages(context: Context): Promise<void> {
-  const messages = (await chooseCard(context, Messages)).features.get(Messages);
+  const messages = await chooseFeature(context, Messages);
   const all = await messages.list(context.longCall);
   context.print(
     all.map((message) => ({ ...message, data: message.data && toHex(message.data) })),
@@ -28,7 +28,7 @@ export async function listMessages(context: Context): Promise<void> {
 }
 
 export async function removeMessages(context: Context, ids: readonly string[]): Promise<void> {
-  const messages = (await chooseCard(context, Messages)).features.get(Messages);
+  const messages = await chooseFeature(context, Messages);
   const removed = [...new Set(ids)];
   await messages.remove(removed, context.longCall);
   context.print({ removed }, () => {
