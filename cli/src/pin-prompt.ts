@@ -20,9 +20,15 @@ export function askSecret(label: string, signal: AbortSignal): Promise<string> {
   });
 }
 
+export const tries = (count: number) => `${count} ${count === 1 ? 'try' : 'tries'} left`;
+
+export function lastTryKept(name: string): CardframeError {
+  const message = `${name} has one try left, so it was not sent. If you are sure of it, add --allow-last-try.`;
+  return new CardframeError('PIN_LAST_TRY', message, { triesLeft: 1 });
+}
+
 function labelOf({ name, reader, triesLeft }: PinRequest): string {
-  const tries = triesLeft === undefined ? '' : ` (${triesLeft} ${triesLeft === 1 ? 'try' : 'tries'} left)`;
-  return `${name} for ${reader}${tries}`;
+  return `${name} for ${reader}` + (triesLeft === undefined ? '' : ` (${tries(triesLeft)})`);
 }
 
 export function pinFromEnvironment(): string | undefined {
@@ -35,10 +41,7 @@ export function createPinPrompt(allowLastTry: boolean, beforeAsking: () => void)
     const { name, triesLeft } = request;
     let pin = pinFromEnvironment();
     const canAsk = pin !== undefined || process.stdin.isTTY;
-    if (canAsk && triesLeft === 1 && !allowLastTry) {
-      const message = `${name} has one try left, so it was not sent. If you are sure of it, add --allow-last-try.`;
-      throw new CardframeError('PIN_LAST_TRY', message, { triesLeft });
-    }
+    if (canAsk && triesLeft === 1 && !allowLastTry) throw lastTryKept(name);
     if (pin === undefined && canAsk) {
       beforeAsking();
       pin = await askSecret(labelOf(request), request.signal);

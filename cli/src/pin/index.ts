@@ -4,11 +4,9 @@ import type { Action } from '../card-kind.js';
 import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine, printTable } from '../output.js';
-import { askSecret } from '../pin-prompt.js';
+import { askSecret, lastTryKept, tries } from '../pin-prompt.js';
 
 type Operation = (context: Context, pin: Pin, options: PinOptions, before: PinStatus) => Promise<string>;
-
-const tries = (count: number) => `${count} ${count === 1 ? 'try' : 'tries'} left`;
 
 export function describePin({ enabled, triesLeft }: PinStatus): string {
   if (triesLeft === 0) return 'blocked';
@@ -38,10 +36,7 @@ async function askGuarded(context: Context, variable: string, what: string, trie
       variable === 'CARDFRAME_PUK' ? "Only the card's issuer can help." : 'Run "cardframe pin unblock" with the PUK.';
     throw new CardframeError('PIN_BLOCKED', `${what} is blocked. ${advice}`, { triesLeft });
   }
-  if (triesLeft === 1 && !context.options.allowLastTry) {
-    const message = `${what} has one try left, so it was not sent. If you are sure of it, add --allow-last-try.`;
-    throw new CardframeError('PIN_LAST_TRY', message, { triesLeft });
-  }
+  if (triesLeft === 1 && !context.options.allowLastTry) throw lastTryKept(what);
   return secretFrom(
     context,
     variable,
