@@ -3,8 +3,16 @@ import { chooseCard } from '../choose-card.js';
 import type { Context } from '../context.js';
 import { printLine, printTable } from '../output.js';
 
-export const formatPhones = (phones: readonly Phone[]) =>
+const formatPhones = (phones: readonly Phone[]) =>
   phones.map(({ number, label }) => (label ? `${number} (${label})` : number)).join(' / ');
+
+export const FIELDS: readonly (readonly [heading: string, textOf: (contact: Contact) => string])[] = [
+  ['NAME', ({ name }) => name],
+  ['NUMBER', ({ phones }) => formatPhones(phones)],
+  ['EMAIL', ({ emails }) => emails.join(', ')],
+  ['SECOND NAME', ({ secondName = '' }) => secondName],
+  ['GROUPS', ({ groups = [] }) => groups.join(', ')],
+];
 
 export function readContacts(context: Context, card: Card): Promise<Contact[]> {
   return card.features.get(AddressBook).list(context.longCall);
@@ -15,16 +23,8 @@ export function printContacts(contacts: readonly Contact[]): void {
     printLine('The card holds no contacts.');
     return;
   }
-  const rows = contacts.map(({ id, name, phones, emails, secondName, groups, damaged }) => [
-    id,
-    name,
-    formatPhones(phones),
-    emails.join(', '),
-    secondName ?? '',
-    groups?.join(', ') ?? '',
-    damaged ?? '',
-  ]);
-  const heading = ['ID', 'NAME', 'NUMBER', 'EMAIL', 'SECOND NAME', 'GROUPS', 'DAMAGE'];
+  const rows = contacts.map((each) => [each.id, ...FIELDS.map(([, textOf]) => textOf(each)), each.damaged ?? '']);
+  const heading = ['ID', ...FIELDS.map(([name]) => name), 'DAMAGE'];
   const shown = (_: string, column: number) => column < 3 || rows.some((row) => row[column]);
   printTable([heading, ...rows].map((row) => row.filter(shown)));
 }

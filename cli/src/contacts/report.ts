@@ -1,18 +1,10 @@
-import type { Contact, ContactReport, PlannedChange } from '@cardframe/sdk';
+import type { ContactReport, PlannedChange } from '@cardframe/sdk';
 import type { Context } from '../context.js';
 import { printLine, printTable } from '../output.js';
-import { formatPhones } from './list.js';
+import { FIELDS } from './list.js';
 
 /** What `add`, `update` and `remove` have to tell, too. */
 export type Report = Pick<ContactReport, 'applied' | 'changes' | 'writes'> & Partial<ContactReport>;
-
-const FIELDS: readonly (readonly [heading: string, textOf: (contact: Contact) => string])[] = [
-  ['NAME', ({ name }) => name],
-  ['NUMBER', ({ phones }) => formatPhones(phones)],
-  ['EMAIL', ({ emails }) => emails.join(', ')],
-  ['SECOND NAME', ({ secondName = '' }) => secondName],
-  ['GROUPS', ({ groups = [] }) => groups.join(', ')],
-];
 
 function rowOf({ type, before, after }: PlannedChange): string[] {
   const cells = FIELDS.map(([, textOf]) => {
