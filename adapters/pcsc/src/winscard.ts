@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import type { TypeObject } from 'koffi';
 import { Disposition, Result } from '@cardframe/pcsc-common/constants';
 import { bind, type Bindings, type Handle, type Koffi, structsOf } from './bindings.js';
 import type { Calls, KnownState } from './context.js';
@@ -25,17 +26,20 @@ export class Winscard implements Calls {
   readonly #koffi: Koffi;
   readonly #platform: Platform;
   readonly #native: Bindings;
+  readonly #ioRequest: TypeObject;
+  readonly #sendPci: Uint8Array;
   /** A name that is not valid UTF-8 must go back as the bytes that came. */
   #rawNames = new Map<string, Uint8Array>();
   #card?: Handle;
   /** A command has gone out, and no end of a transaction has followed it. */
   #unfinished = false;
-  #sendPci = new Uint8Array();
 
   constructor(koffi: Koffi, platform: Platform) {
     this.#koffi = koffi;
     this.#platform = platform;
     this.#native = bind(koffi, platform);
+    this.#ioRequest = structsOf(koffi, platform).SCARD_IO_REQUEST;
+    this.#sendPci = Buffer.alloc(this.#ioRequest.size);
   }
 
   establish(): void {
@@ -98,11 +102,9 @@ export class Winscard implements Calls {
     const protocol: [number] = [0];
     this.#call('SCardConnect', this.context ?? 0, this.#encode(reader), share, protocols, card, protocol);
     [this.#card] = card;
-    const { SCARD_IO_REQUEST } = structsOf(this.#koffi, this.#platform);
-    this.#sendPci = Buffer.alloc(SCARD_IO_REQUEST.size);
-    this.#koffi.encode(this.#sendPci, SCARD_IO_REQUEST, {
+    this.#koffi.encode(this.#sendPci, this.#ioRequest, {
       dwProtocol: protocol[0],
-      cbPciLength: SCARD_IO_REQUEST.size,
+      cbPciLength: this.#ioRequest.size,
     });
     return protocol[0];
   }
