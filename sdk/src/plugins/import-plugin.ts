@@ -1,5 +1,5 @@
 import { CardframeError, checkPlugin, type Emulator, messageOf, type Plugin } from '@cardframe/core';
-import type { Request } from './reference.js';
+import { hasOptions, type Request } from './reference.js';
 
 export interface LoadedPlugins {
   readonly plugins: readonly Plugin[];
@@ -64,12 +64,12 @@ async function make(factory: Factory, options: unknown, timeoutMs: number): Prom
 
 const isClass = (value: unknown) => typeof value === 'function' && /^class\b/.test(value.toString());
 
-export async function importPlugin(url: string, { options }: Request, timeoutMs: number): Promise<LoadedPlugins> {
+export async function importPlugin(url: string, request: Request, timeoutMs: number): Promise<LoadedPlugins> {
   const { default: exported, emulators } = await importExports(url);
   if (exported === undefined) throw new Error(`it has no default export. ${EXPORT_IT}`);
   if (isClass(exported)) throw new Error(`it exports a class. ${EXPORT_IT}`);
   const isFactory = typeof exported === 'function';
-  const made = [isFactory ? await make(exported as Factory, options, timeoutMs) : exported].flat();
+  const made = [isFactory ? await make(exported as Factory, request.options, timeoutMs) : exported].flat();
   if (!made.some((each) => 'kind' in Object(each))) {
     throw new Error(
       isFactory
@@ -77,7 +77,7 @@ export async function importPlugin(url: string, { options }: Request, timeoutMs:
         : `its default export has no kind of "card" or "discovery". ${EXPORT_IT}`,
     );
   }
-  if (!isFactory && Object.keys(Object(options) as object).length > 0) {
+  if (!isFactory && hasOptions(request)) {
     throw new Error('it takes no options, since it exports no function. Leave them out.');
   }
   const plugins = made.map((plugin: unknown) => {

@@ -1,7 +1,7 @@
 import { CardframeError, type Emulator, type Plugin, type ReaderManagerOptions } from '@cardframe/core';
 import { cannotLoad, importPlugin, type LoadedPlugins } from './import-plugin.js';
 import { applicationFolder, projectRequests } from './project.js';
-import { type PluginReference, type Request, toRequest } from './reference.js';
+import { hasOptions, type PluginReference, type Request, toRequest } from './reference.js';
 
 export interface LoadOptions {
   /**
@@ -51,9 +51,8 @@ export async function loadBeside(
   }
 
   // Naming a plugin again, with no options of its own, loads nothing more.
-  const isBare = ({ options }: Request) => Object.keys(Object(options) as object).length === 0;
   const isRepeat = ({ url, request }: (typeof located)[number], index: number) =>
-    isBare(request) && located.some((other, at) => other.url === url && (at < index || !isBare(other.request)));
+    !hasOptions(request) && located.some((other, at) => other.url === url && (at < index || hasOptions(other.request)));
 
   const take = nameRegister(present);
   const plugins: Plugin[] = [];

@@ -23,3 +23,7 @@ export function toRequest(reference: PluginReference, folders: readonly string[]
   }
   return { name, options, folders };
 }
+
+export function hasOptions({ options }: Request): boolean {
+  return Object.keys(Object(options) as object).length > 0;
+}
