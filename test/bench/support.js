@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { isolated, pcscd } from '../lab/requirements.js';
+import { missingOf } from '../support/needs.js';
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
@@ -14,7 +15,7 @@ export const machine = () => `Node ${process.version}, ${cpus().length} × ${cpu
 /** Runs this benchmark again where it may start a private pcscd, and exits. Returns only in there. */
 export function enterLab(prepare) {
   if (process.env.CARDFRAME_LAB) return;
-  const missing = pcscd.slice(0, -1).flatMap((requirement) => requirement() ?? []);
+  const missing = missingOf(pcscd.slice(0, -1));
   const [command, ...args] = isolated([process.execPath, ...process.execArgv, ...process.argv.slice(1)]);
   if (command === process.execPath) missing.push('Linux user namespaces and ip (Debian package iproute2)');
   if (missing.length > 0) {

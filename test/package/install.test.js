@@ -1,22 +1,23 @@
 import assert from 'node:assert/strict';
-import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { rootPackage } from '../../scripts/packages.js';
 import { root } from '../../scripts/workspace.js';
 import { examplesOf } from '../docs/pages.js';
-import { needs, succeeds } from '../support/needs.js';
-import { run, temporaryFolder } from '../support/run.js';
+import { needs } from '../support/needs.js';
+import { run } from '../support/run.js';
 import { typeCheck } from '../support/type-check.js';
-import { install, LIMIT_MS, must } from './npm.js';
+import { binIn, gitCheckout, installedFromGit, installedFromPack, LIMIT_MS, must } from './npm.js';
 
 const ENTRIES = rootPackage.entries.map(({ specifier }) => specifier);
 
 /** The code with which `readers` fails. The socket that it is given does not exist, so no real service is reached. */
 async function failureOf(folder, driver) {
-  const bin = join(folder, 'node_modules', 'cardframe', 'dist', 'bin.js');
   const env = { PCSCLITE_CSOCK_NAME: join(folder, 'none') };
-  const { stderr } = await run(process.execPath, [bin, 'readers', '--json', '--driver', driver], { cwd: folder, env });
+  const { stderr } = await run(process.execPath, [binIn(folder), 'readers', '--json', '--driver', driver], {
+    cwd: folder,
+    env,
+  });
   return JSON.parse(stderr).error.code;
 }
 
@@ -50,32 +51,19 @@ describe('the lock file', () => {
 
 describe('installed outside the checkout', function () {
   this.timeout(LIMIT_MS);
-  needs(succeeds('a git checkout (Debian package git)', 'git', 'ls-files', '--error-unmatch', 'package.json'));
+  needs(gitCheckout);
 
   it('from npm pack, and without the pcsclite addon, it has its types and its command', async () => {
-    const packed = temporaryFolder();
-    await must(root, 'npm', 'pack', '--pack-destination', packed);
-    const tarball = join(packed, readdirSync(packed)[0]);
-    const listing = await must(packed, 'tar', '-tzf', tarball);
+    const { tarball, folder } = await installedFromPack();
+    const listing = await must(folder, 'tar', '-tzf', tarball);
     assert.doesNotMatch(listing, /\.node$/m, 'a tarball must work on another platform');
 
-    const folder = await install(tarball, '--ignore-scripts');
     assert.ok(!existsSync(join(folder, 'node_modules', 'pcsclite', 'build')));
     assert.equal(await failureOf(folder, 'pcsclite'), 'DRIVER_MISSING');
     await checkInstalled(folder);
   });
 
   it('from a git URL, it has its types and its command', async () => {
-    const repository = temporaryFolder();
-    const files = await must(root, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
-    for (const file of files.split('\0').filter((each) => each && existsSync(join(root, each)))) {
-      cpSync(join(root, file), join(repository, file));
-    }
-    const settings = ['user.name=test', 'user.email=test@example.invalid', 'commit.gpgsign=false'];
-    const git = (...args) => must(repository, 'git', ...settings.flatMap((each) => ['-c', each]), ...args);
-    await git('init');
-    await git('add', '.');
-    await git('commit', '-m', 'The working tree');
-    await checkInstalled(await install(`git+${pathToFileURL(repository)}`));
+    await checkInstalled(await installedFromGit());
   });
 });

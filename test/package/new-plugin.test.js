@@ -1,14 +1,11 @@
 import assert from 'node:assert/strict';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { root } from '../../scripts/workspace.js';
-import { needs, program, succeeds } from '../support/needs.js';
+import { needs, program } from '../support/needs.js';
 import { BIN, cardframe, run, temporaryFolder } from '../support/run.js';
-import { install, LIMIT_MS, must } from './npm.js';
+import { binIn, gitCheckout, install, installedFromGit, installedFromPack, LIMIT_MS, must } from './npm.js';
 
 const PACKAGE = 'cardframe-plugin-gym-pass';
-const binIn = (folder) => join(folder, 'node_modules', 'cardframe', 'dist', 'bin.js');
 
 async function typesInRack(bin, cwd, plugin, rack) {
   return JSON.parse(await must(cwd, process.execPath, bin, '--plugin', plugin, '--mock', rack, 'info', '--json')).types;
@@ -80,7 +77,7 @@ describe('cardframe new plugin', () => {
 
 describe('a new plugin', function () {
   this.timeout(LIMIT_MS);
-  needs(succeeds('a git checkout (Debian package git)', 'git', 'ls-files', '--error-unmatch', 'package.json'));
+  needs(gitCheckout);
 
   it('made by the checkout, passes its tests, and is published without its tarball', async () => {
     const folder = await makeAndTry(BIN);
@@ -106,21 +103,10 @@ describe('a new plugin', function () {
   });
 
   it('made by an installation from npm pack, passes its tests', async () => {
-    const packed = temporaryFolder();
-    await must(root, 'npm', 'pack', '--pack-destination', packed);
-    await makeAndTry(binIn(await install(join(packed, readdirSync(packed)[0]), '--ignore-scripts')));
+    await makeAndTry(binIn((await installedFromPack()).folder));
   });
 
   it('made by an installation from a git URL, passes its tests', async () => {
-    const repository = temporaryFolder();
-    const files = await must(root, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
-    for (const file of files.split('\0').filter((each) => each && existsSync(join(root, each)))) {
-      cpSync(join(root, file), join(repository, file));
-    }
-    const settings = ['user.name=test', 'user.email=test@example.invalid', 'commit.gpgsign=false'];
-    for (const args of [['init'], ['add', '.'], ['commit', '-m', 'The working tree']]) {
-      await must(repository, 'git', ...settings.flatMap((each) => ['-c', each]), ...args);
-    }
-    await makeAndTry(binIn(await install(`git+${pathToFileURL(repository)}`)));
+    await makeAndTry(binIn(await installedFromGit()));
   });
 });
