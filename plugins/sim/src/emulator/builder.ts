@@ -1,6 +1,6 @@
 import { CardframeError, encodeTlv, fromHex, hasCode, type StorableCard, toHex } from '@cardframe/core';
 import { EmulatedSim } from './card.js';
-import { encodeName, packDigits, padded } from './encode.js';
+import { encodeName, hex, packDigits, padded } from './encode.js';
 import { classicFiles, needsPhonebook, phonebookFiles, type SimContact } from './phonebook.js';
 import { parseSimState, type SimShortcut, type SimFileState } from './state.js';
 
@@ -40,8 +40,6 @@ const USIM_AID = 'A0000000871002FFFFFFFF8907090000';
 const ATRS = { gsm: '3B024353', uicc: '3B9796801FC78031E073FE211BBF' };
 const SPN_NAME_BYTES = 16;
 const LEAST_MESSAGES = 10;
-
-const hex = (bytes: number[]) => toHex(Uint8Array.from(bytes));
 
 /** In the range of test networks, with the Luhn digit of ITU-T E.118. */
 function randomIccid(): string {

@@ -1,5 +1,5 @@
 // The builder's own encoders. They share nothing with the plugin's decoders, so one mistake cannot pass in both.
-import { CardframeError, fromHex, uint16 } from '@cardframe/core';
+import { CardframeError, fromHex, toHex, uint16 } from '@cardframe/core';
 
 // 3GPP TS 23.038 clause 6.2.1: where the alphabet differs from ASCII, as runs with their first code.
 const RUNS: readonly (readonly [number, string])[] = [
@@ -56,3 +56,5 @@ export function encodeNumber(number: string): { type: number; pieces: string[] }
 export function padded(bytes: readonly number[], length: number): number[] {
   return Array.from({ length }, (_, index) => bytes[index] ?? 0xff);
 }
+
+export const hex = (bytes: readonly number[]) => toHex(Uint8Array.from(bytes));

@@ -1,5 +1,5 @@
-import { CardframeError, encodeTlv, toHex, uint16 } from '@cardframe/core';
-import { encodeName, encodeNumber, packDigits, padded } from './encode.js';
+import { CardframeError, encodeTlv, uint16 } from '@cardframe/core';
+import { encodeName, encodeNumber, hex, packDigits, padded } from './encode.js';
 import type { SimFileState } from './state.js';
 
 export interface SimContact {
@@ -24,7 +24,6 @@ const TELECOM = '3F00/7F10';
 const PHONEBOOK = `${TELECOM}/5F3A`;
 
 const invalid = (problem: string) => new CardframeError('INVALID_ARGUMENT', `Cannot make this SIM: ${problem}.`);
-const hex = (bytes: readonly number[]) => toHex(Uint8Array.from(bytes));
 
 export const needsPhonebook = ({ additionalNumbers, email, secondName, groups }: SimContact) =>
   [additionalNumbers, email, secondName, groups].some((value) => value?.length);
@@ -57,7 +56,8 @@ class Table {
   /** The record with this text, which is added if need be. */
   share(text: string): number {
     const bytes = encodeName(text);
-    const known = Object.entries(this.records).find(([, record]) => record === hex(padded(bytes, this.length)));
+    const wanted = hex(padded(bytes, this.length));
+    const known = Object.entries(this.records).find(([, record]) => record === wanted);
     return known && bytes.length <= this.length ? Number(known[0]) : this.append(bytes);
   }
 
@@ -134,8 +134,9 @@ function shortId(set: number, position: number): number | undefined {
 
 /** 3GPP TS 31.102 clause 4.4.2, in sets of 250 that share their type 3 files. The classic file is the first set's. */
 export function phonebookFiles(contacts: readonly SimContact[], capacity: number): SimFileState[] {
+  const length = adnLength(contacts);
   const sets = Array.from({ length: Math.ceil(capacity / SET_SIZE) }, (_, index) =>
-    makeSet(adnLength(contacts), Math.min(SET_SIZE, capacity - index * SET_SIZE)),
+    makeSet(length, Math.min(SET_SIZE, capacity - index * SET_SIZE)),
   );
   const [ext1, aas, gas] = [new Table(13), new Table(LEAST_NAME_BYTES), new Table(LEAST_NAME_BYTES)];
   let uid = 0;
