@@ -4,7 +4,7 @@ import { encodeAlpha } from '../codecs/alpha.js';
 import { encodeGsm } from '../codecs/gsm-alphabet.js';
 import { blankRecord } from '../records.js';
 import { type Draft, padded } from './draft.js';
-import { adnOf, at, type Entry, groupsOf, phoneAt, placeIn, textAt } from './entry.js';
+import { adnOf, at, BACK_LINK_BYTES, type Entry, groupsOf, phoneAt, placeIn, textAt } from './entry.js';
 import { type Encode, type Fault, fitText, spread } from './fit.js';
 import type { Image, Place } from './image.js';
 import type { BookFile, BookSet, Column } from './layout.js';
@@ -104,16 +104,17 @@ export class EntryEdit {
     const [first, second] = phones;
     const start = this.#adn.length - TAIL_BYTES;
     const old = this.#adn.slice(start);
+    const main = decodeAdn(old);
     const columns = usable(this.#image, this.#set, this.#set.anr);
     const stored = columns.map((column) => phoneAt(this.#image, this.#set, this.#placeIn(column)).phone).find(Boolean);
     // Phones also make entries whose numbers are all additional ones. Such an entry keeps its form. If the
     // stored number is also the second one, an interrupted update has yet to write the first.
     const allAdditional =
-      first && stored && !decodeAdn(old).number && phones.length <= columns.length
+      first && stored && !main.number && phones.length <= columns.length
         ? Boolean(first.label) || (isSameNumber(stored.number, first.number) && first.number !== second?.number)
         : false;
     if (!first) {
-      if (decodeAdn(old).number || decodeAdn(old).damaged) this.#adn.fill(0xff, start);
+      if (main.number || main.damaged) this.#adn.fill(0xff, start);
     } else if (!allAdditional) {
       const tail = this.#accept(storeNumber(this.draft, this.#set, first.number, old), 'phone', 0);
       if (tail) this.#adn.set(tail, start);
@@ -184,8 +185,8 @@ export class EntryEdit {
   /** Where a new value would go: the entry's own record, or a free one of a type 2 file. */
   #targetIn(column: Column): Place | undefined {
     const place = this.#placeIn(column);
-    if (column.iapIndex === undefined) return this.#isOwn(place) ? place : undefined;
     if (this.#isOwn(place)) return place;
+    if (column.iapIndex === undefined) return undefined;
     const iap = at(this.#set.iap, this.entry.number);
     return this.#isOwn(iap) && this.#image.bytes(iap) ? this.draft.findFree(column.file) : undefined;
   }
@@ -223,7 +224,7 @@ export class EntryEdit {
   #store({ file, iapIndex }: Column, place: Place, bytes: Uint8Array): void {
     const record = padded(bytes, this.#image.lengthOf(file));
     if (iapIndex !== undefined) {
-      record.set([this.#set.adnSfi ?? 0xff, this.entry.number], record.length - 2);
+      record.set([this.#set.adnSfi ?? 0xff, this.entry.number], record.length - BACK_LINK_BYTES);
       this.#iap[iapIndex] = place.number;
     }
     this.draft.put(place, record);
