@@ -155,13 +155,10 @@ export function strictCard(options = {}) {
     return known ? access(ins, p1, p2, p3, data) : '6D00';
   }
 
-  const commands = [];
   return {
     atr: Buffer.from(say('3B9F96801FC78031A073BE21136743200718000001A5', '3B991800118822334455667760'), 'hex'),
-    commands,
     reset: () => void ([directory, current, waiting, verified, active] = [mf, undefined, '', false, false]),
     process(command) {
-      commands.push(hex(command));
       return Buffer.from(answer(command), 'hex');
     },
   };
